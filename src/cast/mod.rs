@@ -1,0 +1,3 @@
+//! Derivations to System F with casts, and the checker of that core.
+
+pub mod core;

@@ -1,0 +1,1 @@
+//! Core programs to values or blame.

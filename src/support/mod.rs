@@ -1,0 +1,109 @@
+//! Small pieces that know nothing about type systems.
+
+mod limits;
+pub mod relation;
+
+use std::hash::BuildHasher;
+
+pub use limits::Limits;
+
+/// A hash map with a fixed seed, so that iteration order is the same on every run.
+pub type Map<K, V> = hashbrown::HashMap<K, V, foldhash::fast::FixedState>;
+/// A hash set with a fixed seed.
+pub type Set<K> = hashbrown::HashSet<K, foldhash::fast::FixedState>;
+
+pub fn hash_of(value: impl std::hash::Hash) -> u64 {
+    foldhash::fast::FixedState::default().hash_one(value)
+}
+
+/// Runs `body` on a heap-allocated stack segment when the current one is nearly full.
+///
+/// Every recursion whose depth the input chooses goes through here, and a limit bounds its total depth.
+#[inline]
+pub fn deep<R>(body: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(128 << 10, 8 << 20, body)
+}
+
+/// The candidate that `name` is most probably a misspelling of.
+pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let length: usize = name.chars().count();
+    let allowed: usize = (length / 3).max(usize::from(length > 2));
+    let lowered: String = name.to_lowercase();
+    candidates
+        .into_iter()
+        .filter(|candidate| *candidate != name && length < 100 && candidate.len().abs_diff(name.len()) <= 2 * allowed)
+        .map(|candidate| (strsim::osa_distance(&lowered, &candidate.to_lowercase()), candidate))
+        .filter(|(distance, _)| *distance <= allowed)
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+/// `count` with its noun, as in "1 argument" and "2 arguments".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// `text` on one line, with its middle left out if it is longer than `width` characters.
+pub fn abbreviate(text: &str, width: usize) -> String {
+    let squeeze = |characters: &mut dyn Iterator<Item = char>| -> Vec<char> {
+        let mut kept: Vec<char> = Vec::new();
+        for character in characters.map(|c| if c.is_whitespace() { ' ' } else { c }) {
+            if character != ' ' || kept.last() != Some(&' ') {
+                kept.push(character);
+            }
+            if kept.len() > width {
+                break;
+            }
+        }
+        kept
+    };
+    let front: Vec<char> = squeeze(&mut text.chars());
+    if front.len() <= width {
+        return front.into_iter().collect();
+    }
+    let back: Vec<char> = squeeze(&mut text.chars().rev());
+    let tail: usize = width / 4;
+    let head: usize = width.saturating_sub(tail + 3);
+    front[..head].iter().chain(&[' ', '…', ' ']).chain(back[..tail].iter().rev()).collect()
+}
+
+/// Declares a `u32` newtype that indexes one table.
+macro_rules! index_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            #[inline]
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+
+            /// The id of the entry that will be pushed onto `table` next.
+            #[inline]
+            pub fn next<T>(table: &[T]) -> Self {
+                Self(table.len() as u32)
+            }
+        }
+    };
+}
+pub(crate) use index_type;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_nearest_name_is_suggested_only_when_it_is_near() {
+        assert_eq!(nearest("lenght", ["length", "left"]), Some("length"));
+        assert_eq!(nearest("x", ["y"]), None);
+        assert_eq!(nearest("banana", ["length"]), None);
+    }
+
+    #[test]
+    fn long_text_loses_its_middle() {
+        assert_eq!(abbreviate("a\n   b", 10), "a b");
+        assert_eq!(abbreviate("abcdefghijklmnopqrstuvwxyz", 12), "abcdef … xyz");
+    }
+}

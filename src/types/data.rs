@@ -1,0 +1,104 @@
+//! Declared data types and their constructors.
+
+use super::{Head, Parts, TypeId, Types};
+use crate::support::index_type;
+use crate::syntax::Symbol;
+
+index_type! {
+    /// A data type in a [`DataTable`].
+    DataId
+}
+index_type! {
+    /// A constructor in a [`DataTable`].
+    ConstructorId
+}
+
+// The prelude declares these first, because list syntax and the primitives need them.
+impl DataId {
+    pub const LIST: DataId = DataId(0);
+    pub const OPTION: DataId = DataId(1);
+}
+
+impl ConstructorId {
+    pub const NIL: ConstructorId = ConstructorId(0);
+    pub const CONS: ConstructorId = ConstructorId(1);
+    pub const NONE: ConstructorId = ConstructorId(2);
+    pub const SOME: ConstructorId = ConstructorId(3);
+}
+
+/// How a type's subtyping follows that of one of its parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Variance {
+    Covariant,
+    Contravariant,
+    Invariant,
+}
+
+impl Variance {
+    pub const NAMED: [(&str, Variance); 3] = [
+        ("covariant", Variance::Covariant),
+        ("contravariant", Variance::Contravariant),
+        ("invariant", Variance::Invariant),
+    ];
+}
+
+#[derive(Clone, Debug)]
+pub struct DataType {
+    pub name: Symbol,
+    /// One for each parameter.
+    pub variances: Vec<Variance>,
+    /// Each constructor with its field types, in which the parameters are the loose variables.
+    pub constructors: Vec<(ConstructorId, Vec<TypeId>)>,
+    /// Whether undeclared constructors belong to it too.
+    pub open: bool,
+    /// For a datasort, the data type whose constructors it refines.
+    pub refines: Option<DataId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Constructor {
+    pub name: Symbol,
+    pub arity: usize,
+    /// `None` for an undeclared constructor, whose fields have type `?`. There is one for each name and arity.
+    pub owner: Option<DataId>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct DataTable {
+    pub types: Vec<DataType>,
+    pub constructors: Vec<Constructor>,
+}
+
+impl DataTable {
+    pub fn data(&self, id: DataId) -> &DataType {
+        &self.types[id.index()]
+    }
+
+    pub fn constructor(&self, id: ConstructorId) -> Constructor {
+        self.constructors[id.index()]
+    }
+
+    /// The field types of `constructor` in the data type `ty`, if it is one of that type's constructors.
+    pub fn fields(&self, types: &mut Types, constructor: ConstructorId, ty: TypeId) -> Option<Parts> {
+        let Head::Data(id) = types.head(ty) else { return None };
+        let Constructor { arity, owner, .. } = self.constructor(constructor);
+        if owner.is_none() {
+            return self.data(id).open.then(|| Parts::from_elem(TypeId::UNKNOWN, arity));
+        }
+        // Constructors are numbered in the order of declaration.
+        let declared: &[(ConstructorId, Vec<TypeId>)] = &self.data(id).constructors;
+        let position: usize = declared.binary_search_by_key(&constructor, |(candidate, _)| *candidate).ok()?;
+        let arguments: Parts = Parts::from_slice(types.parts(ty));
+        Some(declared[position].1.iter().map(|field| types.substitute(*field, &arguments)).collect())
+    }
+
+    /// The variance of a type's part. Every part that is not listed is covariant.
+    pub fn variance(&self, head: Head, position: usize) -> Variance {
+        match head {
+            Head::Data(id) => self.data(id).variances[position],
+            Head::Arrow if position == 0 => Variance::Contravariant,
+            Head::Ref => Variance::Invariant,
+            _ => Variance::Covariant,
+        }
+    }
+}

@@ -1,0 +1,268 @@
+//! Types as text, with as few brackets as possible.
+
+use super::{DataTable, ExistentialId, Head, TypeId, Types, Variance};
+use crate::support::{Map, deep};
+use crate::syntax::{Names, Symbol};
+
+/// What the solver knows of existentials.
+pub trait Solutions {
+    /// The existential's solution, or the existential that it was merged with.
+    fn solution(&self, existential: ExistentialId) -> Option<TypeId>;
+}
+
+/// How tightly a position binds; a form that binds less tightly needs brackets there.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Tightness {
+    Loose,
+    Union,
+    Intersection,
+    Application,
+    Atom,
+}
+
+/// Prints types. Variables keep their names from one call to the next, so related types share one printer.
+pub struct Printer<'a> {
+    types: &'a Types,
+    data: &'a DataTable,
+    names: &'a Names,
+    solutions: Option<&'a dyn Solutions>,
+    aliases: Option<&'a Map<TypeId, String>>,
+    /// Whether existentials print with their number instead of a letter.
+    numbered: bool,
+    /// The nodes printed before the rest of a type is elided.
+    size: usize,
+    remaining: usize,
+    free: Map<TypeId, String>,
+    bound: Vec<String>,
+    next_letter: usize,
+    out: String,
+}
+
+impl<'a> Printer<'a> {
+    /// A printer that expands aliases and names quantified variables `a`, `b`, … in order.
+    pub fn new(types: &'a Types, data: &'a DataTable, names: &'a Names) -> Printer<'a> {
+        Printer {
+            types,
+            data,
+            names,
+            solutions: None,
+            aliases: None,
+            numbered: false,
+            size: 2000,
+            remaining: 0,
+            free: Map::default(),
+            bound: Vec::new(),
+            next_letter: 0,
+            out: String::new(),
+        }
+    }
+
+    pub fn with_solutions(self, solutions: &'a dyn Solutions) -> Printer<'a> {
+        Printer { solutions: Some(solutions), ..self }
+    }
+
+    /// Uses the aliases and variable names that the user wrote.
+    pub fn with_written_names(self, aliases: &'a Map<TypeId, String>) -> Printer<'a> {
+        Printer { aliases: Some(aliases), ..self }
+    }
+
+    pub fn with_numbered_existentials(self) -> Printer<'a> {
+        Printer { numbered: true, ..self }
+    }
+
+    pub fn with_size(self, size: usize) -> Printer<'a> {
+        Printer { size, ..self }
+    }
+
+    pub fn print(&mut self, ty: TypeId) -> String {
+        self.print_at(ty, Tightness::Loose)
+    }
+
+    /// Prints `ty` so that it can stand as an argument.
+    pub fn print_atom(&mut self, ty: TypeId) -> String {
+        self.print_at(ty, Tightness::Atom)
+    }
+
+    fn print_at(&mut self, ty: TypeId, position: Tightness) -> String {
+        self.remaining = self.size;
+        self.next_letter = 0;
+        self.write(ty, position);
+        std::mem::take(&mut self.out)
+    }
+
+    fn resolve(&self, mut ty: TypeId) -> TypeId {
+        loop {
+            ty = match self.types.head(ty) {
+                Head::Opened => self.types.part(ty, 0),
+                Head::Existential(id) => match self.solutions.and_then(|solutions| solutions.solution(id)) {
+                    Some(solution) => solution,
+                    None => return ty,
+                },
+                _ => return ty,
+            };
+        }
+    }
+
+    fn write(&mut self, ty: TypeId, position: Tightness) {
+        if self.remaining == 0 {
+            return self.out.push('…');
+        }
+        self.remaining -= 1;
+        let ty: TypeId = self.resolve(ty);
+        let alias: Option<&String> = self.aliases.and_then(|aliases| aliases.get(&ty));
+        let own: Tightness = match self.types.head(ty) {
+            _ if alias.is_some_and(|name| name.contains(' ')) => Tightness::Application,
+            _ if alias.is_some() => Tightness::Atom,
+            Head::Forall(_) | Head::Arrow | Head::Push => Tightness::Loose,
+            Head::Union => Tightness::Union,
+            Head::Intersection => Tightness::Intersection,
+            Head::Ref | Head::Data(_) if !self.types.parts(ty).is_empty() => Tightness::Application,
+            _ => Tightness::Atom,
+        };
+        self.out.extend((own < position).then_some('('));
+        match alias {
+            Some(name) => self.out.push_str(name),
+            None => deep(|| self.write_bare(ty)),
+        }
+        self.out.extend((own < position).then_some(')'));
+    }
+
+    fn write_bare(&mut self, ty: TypeId) {
+        let parts: &[TypeId] = self.types.parts(ty);
+        match self.types.head(ty) {
+            Head::Unknown => self.out.push('?'),
+            Head::Error | Head::Hole | Head::Opened => self.out.push('_'),
+            Head::EmptyStack => self.out.push_str("[]"),
+            Head::Bound(index) => {
+                self.out.push_str(self.bound.iter().rev().nth(index as usize).map_or("_", |name| name))
+            }
+            Head::Scoped(id) => self.out.push_str(self.names.text(self.types.quantifier(id).name)),
+            Head::Existential(id) if self.numbered => self.out.push_str(&format!("^{}", id.0)),
+            Head::Existential(_) => self.write_free(ty, "^", Symbol::BLANK),
+            Head::Rigid(id) => self.write_free(ty, "", self.types.rigid_name(id)),
+            Head::Forall(_) => self.write_forall(ty),
+            Head::Arrow => self.write_infix(parts, " -> ", Tightness::Union, Tightness::Loose),
+            Head::Push => self.write_infix(parts, " :: ", Tightness::Union, Tightness::Loose),
+            Head::Union => self.write_infix(parts, " \\/ ", Tightness::Union, Tightness::Union),
+            Head::Intersection => self.write_infix(parts, " /\\ ", Tightness::Intersection, Tightness::Intersection),
+            Head::Tuple => {
+                self.out.push('(');
+                self.write_each(parts, ", ", Tightness::Loose);
+                self.out.push(')');
+            }
+            Head::Data(id) => self.write_applied(self.names.text(self.data.data(id).name), parts),
+            Head::Ref => self.write_applied("Ref", parts),
+            Head::TypeArgument => {
+                self.out.push('@');
+                self.write(parts[0], Tightness::Atom);
+            }
+            Head::Record => self.write_row('{', parts[0], '}'),
+            Head::Variant => self.write_row('<', parts[0], '>'),
+            Head::Field(_) => self.write_row('(', ty, ')'),
+            Head::Variance(variance) => self.out.push_str(Variance::NAMED[variance as usize].0),
+            Head::Int | Head::Float | Head::Bool | Head::Char | Head::String | Head::Unit | Head::Top => {
+                self.out.push_str(TypeId::NAMED[ty.index()].0)
+            }
+        }
+    }
+
+    fn write_infix(&mut self, parts: &[TypeId], operator: &str, left: Tightness, right: Tightness) {
+        self.write(parts[0], left);
+        self.out.push_str(operator);
+        self.write(parts[1], right);
+    }
+
+    fn write_applied(&mut self, name: &str, arguments: &[TypeId]) {
+        self.out.push_str(name);
+        self.out.extend((!arguments.is_empty()).then_some(' '));
+        self.write_each(arguments, " ", Tightness::Atom);
+    }
+
+    fn write_each(&mut self, parts: &[TypeId], separator: &str, position: Tightness) {
+        for (index, part) in parts.iter().enumerate() {
+            self.out.push_str(if index > 0 { separator } else { "" });
+            let last: bool = self.remaining == 0;
+            self.write(*part, position);
+            if last {
+                break;
+            }
+        }
+    }
+
+    fn write_forall(&mut self, mut ty: TypeId) {
+        let outer: usize = self.bound.len();
+        self.out.push_str("forall");
+        while let Head::Forall(id) = self.types.head(ty)
+            && self.remaining > 0
+        {
+            self.remaining -= 1;
+            let written: Symbol = if self.aliases.is_some() { self.types.quantifier(id).name } else { Symbol::BLANK };
+            let name: String = self.unused_name("", written);
+            self.out.push(' ');
+            self.out.push_str(&name);
+            self.bound.push(name);
+            ty = self.resolve(self.types.part(ty, 0));
+        }
+        self.out.push_str(". ");
+        self.write(ty, Tightness::Loose);
+        self.bound.truncate(outer);
+    }
+
+    fn write_row(&mut self, open: char, row: TypeId, close: char) {
+        let mut fields: Vec<(&str, TypeId)> = Vec::new();
+        let mut tail: TypeId = self.resolve(row);
+        while let Head::Field(label) = self.types.head(tail) {
+            fields.push((self.names.text(label), self.types.part(tail, 0)));
+            tail = self.resolve(self.types.part(tail, 1));
+        }
+        fields.sort_by_key(|(label, _)| *label);
+        self.out.push(open);
+        for (index, (label, ty)) in fields.iter().enumerate() {
+            self.out.push_str(if index > 0 { ", " } else { "" });
+            if self.remaining == 0 {
+                self.out.push('…');
+                break;
+            }
+            self.out.push_str(label);
+            self.out.push_str(" : ");
+            self.write(*ty, Tightness::Loose);
+        }
+        if tail != TypeId::EMPTY_ROW {
+            self.out.push_str(if fields.is_empty() { "| " } else { " | " });
+            self.write(tail, Tightness::Loose);
+        }
+        self.out.push(close);
+    }
+
+    fn write_free(&mut self, ty: TypeId, prefix: &str, written: Symbol) {
+        if !self.free.contains_key(&ty) {
+            let name: String = self.unused_name(prefix, written);
+            self.free.insert(ty, name);
+        }
+        self.out.push_str(&self.free[&ty]);
+    }
+
+    /// The written name, numbered if it is taken, or else the next free letter.
+    fn unused_name(&mut self, prefix: &str, written: Symbol) -> String {
+        // Beyond this many variables a search for a gap costs more than it helps.
+        const SEARCHED: usize = 200;
+        if self.free.len() > SEARCHED {
+            return format!("{prefix}t{}", self.free.len() + self.bound.len());
+        }
+        let mut attempt: usize = 0;
+        loop {
+            let (stem, number): (String, usize) = if written == Symbol::BLANK {
+                let letter: usize = if prefix.is_empty() { self.next_letter } else { attempt };
+                self.next_letter += usize::from(prefix.is_empty());
+                (char::from(b'a' + (letter % 26) as u8).to_string(), letter / 26)
+            } else {
+                (self.names.text(written).to_owned(), attempt)
+            };
+            let name: String = if number == 0 { format!("{prefix}{stem}") } else { format!("{prefix}{stem}{number}") };
+            if !self.bound.contains(&name) && !self.free.values().any(|taken| *taken == name) {
+                return name;
+            }
+            attempt += 1;
+        }
+    }
+}
