@@ -3,6 +3,7 @@
 mod cast;
 mod eval;
 mod rules;
+mod scope;
 mod support;
 mod syntax;
 mod types;

@@ -1,17 +1,21 @@
 //! Text to trees, with a span on every node.
 
 mod diagnostic;
+mod encoding;
 mod literal;
 mod names;
 mod operator;
+mod parser;
 mod source;
+mod token;
+mod tree;
 
 pub use diagnostic::{Diagnostic, LIMIT, Severity};
+pub use encoding::{Decoded, decode};
 pub use literal::{quoted, unquoted};
 pub use names::{Names, Symbol};
 pub use operator::Operator;
+pub use parser::{parse, too_deep};
 pub use source::{Position, Source, Span};
-crate::support::index_type! {
-    /// A node of a syntax tree.
-    NodeId
-}
+pub use token::{Lexeme, Token, lex, line_comments};
+pub use tree::{ConstructorDeclaration, DataDeclaration, Item, Kind, Name, Node, NodeId, Slot, Tree};

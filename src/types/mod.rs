@@ -8,4 +8,4 @@ mod store;
 pub use data::{Constructor, ConstructorId, DataId, DataTable, DataType, Variance};
 pub use print::{Printer, Solutions};
 pub use rewrite::Visit;
-pub use store::{ExistentialId, Flags, Head, Parts, Quantifier, QuantifierId, RigidId, TypeId, Types};
+pub use store::{ExistentialId, Flags, Head, Parts, QuantifierId, RigidId, TypeId, Types};

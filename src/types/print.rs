@@ -136,7 +136,7 @@ impl<'a> Printer<'a> {
             Head::Bound(index) => {
                 self.out.push_str(self.bound.iter().rev().nth(index as usize).map_or("_", |name| name))
             }
-            Head::Scoped(id) => self.out.push_str(self.names.text(self.types.quantifier(id).name)),
+            Head::Scoped(id) => self.out.push_str(self.names.text(self.types.quantifier_name(id))),
             Head::Existential(id) if self.numbered => self.out.push_str(&format!("^{}", id.0)),
             Head::Existential(_) => self.write_free(ty, "^", Symbol::BLANK),
             Head::Rigid(id) => self.write_free(ty, "", self.types.rigid_name(id)),
@@ -196,7 +196,7 @@ impl<'a> Printer<'a> {
             && self.remaining > 0
         {
             self.remaining -= 1;
-            let written: Symbol = if self.aliases.is_some() { self.types.quantifier(id).name } else { Symbol::BLANK };
+            let written: Symbol = if self.aliases.is_some() { self.types.quantifier_name(id) } else { Symbol::BLANK };
             let name: String = self.unused_name("", written);
             self.out.push(' ');
             self.out.push_str(&name);

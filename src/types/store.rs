@@ -8,14 +8,14 @@ use smallvec::SmallVec;
 
 use super::{DataId, Variance};
 use crate::support::{hash_of, index_type};
-use crate::syntax::{NodeId, Symbol};
+use crate::syntax::Symbol;
 
 index_type! {
     /// A type in [`Types`].
     TypeId
 }
 index_type! {
-    /// A written `forall` variable. It only carries a name and a scope; the default is anonymous.
+    /// A written `forall` variable. It only carries a name; the default is anonymous.
     QuantifierId
 }
 index_type! {
@@ -120,13 +120,6 @@ impl Flags {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Quantifier {
-    pub name: Symbol,
-    /// The annotated term, inside which other annotations may mention the variable.
-    pub scopes_over: Option<NodeId>,
-}
-
-#[derive(Clone, Copy, Debug)]
 struct Node {
     head: Head,
     flags: Flags,
@@ -147,7 +140,7 @@ pub struct Types {
     nodes: Vec<Node>,
     parts: Vec<TypeId>,
     table: HashTable<TypeId>,
-    quantifiers: Vec<Quantifier>,
+    quantifiers: Vec<Symbol>,
     rigids: Vec<Rigid>,
     /// The most nodes that one traversal may visit.
     pub size_limit: usize,
@@ -206,7 +199,7 @@ impl Default for Types {
             nodes: Vec::new(),
             parts: Vec::new(),
             table: HashTable::new(),
-            quantifiers: vec![Quantifier { name: Symbol::BLANK, scopes_over: None }],
+            quantifiers: vec![Symbol::BLANK],
             rigids: Vec::new(),
             size_limit: usize::MAX,
             overflowed: false,
@@ -302,13 +295,13 @@ impl Types {
         self.rigids[id.index()].level
     }
 
-    pub fn add_quantifier(&mut self, quantifier: Quantifier) -> QuantifierId {
+    pub fn add_quantifier(&mut self, name: Symbol) -> QuantifierId {
         let id: QuantifierId = QuantifierId::next(&self.quantifiers);
-        self.quantifiers.push(quantifier);
+        self.quantifiers.push(name);
         id
     }
 
-    pub fn quantifier(&self, id: QuantifierId) -> Quantifier {
+    pub fn quantifier_name(&self, id: QuantifierId) -> Symbol {
         self.quantifiers[id.index()]
     }
 

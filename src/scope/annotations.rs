@@ -1,0 +1,280 @@
+//! Written types to types.
+
+use super::{Resolver, SUGGESTED_ERRORS};
+use crate::support::{Map, counted};
+use crate::syntax::{Diagnostic, Kind, Name, Names, Node, NodeId, Span, Symbol};
+use crate::types::{Flags, Head, Parts, QuantifierId, TypeId, Types};
+
+/// What a type variable stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Sort {
+    Type,
+    Row,
+}
+
+/// A type's name, and the sort of each parameter, where its uses settle that.
+#[derive(Clone, Debug)]
+pub(super) struct NamedType {
+    pub meaning: Meaning,
+    pub parameters: Vec<Option<Sort>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Meaning {
+    Constructor(Head),
+    /// A type in which the parameters are the loose variables.
+    Alias(TypeId),
+}
+
+impl NamedType {
+    pub fn built_in(names: &mut Names) -> Map<Symbol, NamedType> {
+        let constants = TypeId::NAMED.map(|(name, ty)| (name, Head::CONSTANTS[ty.index()], Vec::new()));
+        let all = constants.into_iter().chain([("Ref", Head::Ref, vec![Some(Sort::Type)])]);
+        all.map(|(name, head, parameters)| {
+            (names.intern(name), NamedType { meaning: Meaning::Constructor(head), parameters })
+        })
+        .collect()
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Binding {
+    /// Bound in the type being read, under this many other binders.
+    Bound(u32),
+    /// Bound by an enclosing annotation.
+    Scoped(QuantifierId),
+}
+
+struct TypeVariable {
+    name: Symbol,
+    binding: Binding,
+    sort: Option<Sort>,
+    hides: Option<usize>,
+}
+
+/// The type variables in scope.
+#[derive(Default)]
+pub(super) struct TypeVariables {
+    stack: Vec<TypeVariable>,
+    visible: Map<Symbol, usize>,
+    binders: u32,
+    /// The sort that each written quantifier was used at.
+    sorts: Map<QuantifierId, Sort>,
+}
+
+impl TypeVariables {
+    fn push(&mut self, name: Symbol, binding: Binding, sort: Option<Sort>) {
+        let hides: Option<usize> = self.visible.insert(name, self.stack.len());
+        self.binders += u32::from(matches!(binding, Binding::Bound(_)));
+        self.stack.push(TypeVariable { name, binding, sort, hides });
+    }
+
+    fn pop(&mut self) -> Option<Sort> {
+        let variable: TypeVariable = self.stack.pop()?;
+        self.binders -= u32::from(matches!(variable.binding, Binding::Bound(_)));
+        match variable.hides {
+            Some(hidden) => self.visible.insert(variable.name, hidden),
+            None => self.visible.remove(&variable.name),
+        };
+        variable.sort
+    }
+}
+
+impl Resolver<'_> {
+    fn types(&mut self) -> &mut Types {
+        &mut self.program.environment.types
+    }
+
+    pub(super) fn annotation(&mut self, id: NodeId) {
+        self.program.tree[id].slots[Node::MEANING] = self.written_type(id, Some(Sort::Type)).0;
+    }
+
+    /// Resolves an annotation, then its term with the `forall` variables along the type's results in scope.
+    pub(super) fn under_annotation(&mut self, annotation: NodeId, resolve_term: impl FnOnce(&mut Self)) {
+        self.annotation(annotation);
+        let (mut written, outer): (Node, usize) = (self.program.tree[annotation], self.type_variables.stack.len());
+        while matches!(written.kind, Kind::TypeForall | Kind::TypeArrow) {
+            if written.kind == Kind::TypeForall {
+                let quantifier = QuantifierId(written.slots[2]);
+                let sort: Option<Sort> = self.type_variables.sorts.get(&quantifier).copied();
+                self.type_variables.push(written.symbol(0), Binding::Scoped(quantifier), sort);
+            }
+            written = self.program.tree[written.child(1)];
+        }
+        resolve_term(self);
+        while self.type_variables.stack.len() > outer {
+            self.type_variables.pop();
+        }
+    }
+
+    pub(super) fn under_type_lambda(&mut self, id: NodeId, resolve_body: impl FnOnce(&mut Self)) {
+        let name: Symbol = self.program.tree[id].symbol(0);
+        let quantifier: QuantifierId = self.types().add_quantifier(name);
+        self.program.tree[id].slots[0] = quantifier.0;
+        self.type_variables.push(name, Binding::Scoped(quantifier), Some(Sort::Type));
+        resolve_body(self);
+        self.type_variables.pop();
+    }
+
+    /// Runs `resolve` with `parameters` bound, and returns the sorts at which it used them.
+    pub(super) fn with_parameters<T>(
+        &mut self,
+        parameters: &[Name],
+        resolve: impl FnOnce(&mut Self) -> T,
+    ) -> (T, Vec<Option<Sort>>) {
+        for parameter in parameters {
+            if self.type_variables.visible.contains_key(&parameter.symbol) {
+                let message: String = format!("the parameter `{}` is named twice", self.name(parameter.symbol));
+                self.report(Diagnostic::error("duplicate-name", parameter.span, message));
+            }
+            self.type_variables.push(parameter.symbol, Binding::Bound(self.type_variables.binders), None);
+        }
+        let result: T = resolve(self);
+        let mut sorts: Vec<Option<Sort>> = parameters.iter().map(|_| self.type_variables.pop()).collect();
+        sorts.reverse();
+        (result, sorts)
+    }
+
+    /// The meaning of a written type, in a place that takes `sort`, or either sort.
+    pub(super) fn written_type(&mut self, id: NodeId, sort: Option<Sort>) -> TypeId {
+        let ty: TypeId = self.nested(id, |resolver| resolver.type_of_kind(id, sort)).unwrap_or(TypeId::ERROR);
+        if self.program.environment.types.overflowed && self.limit.is_none() {
+            let message: String = format!("this type has more than {} nodes", self.types().size_limit);
+            self.limit = Some(Box::new(Diagnostic::limit(self.program.tree[id].span, message, "--max-type-size")));
+        }
+        ty
+    }
+
+    fn type_of_kind(&mut self, id: NodeId, sort: Option<Sort>) -> TypeId {
+        let node: Node = self.program.tree[id];
+        let (head, parts, part_sort): (Head, Vec<NodeId>, Sort) = match node.kind {
+            Kind::TypeUnknown => return TypeId::UNKNOWN,
+            Kind::TypeEmptyRow => return TypeId::EMPTY_ROW,
+            Kind::TypeField => return self.row(id),
+            Kind::TypeName => return self.named_type(id, sort),
+            _ if sort == Some(Sort::Row) => return self.wrong_sort(node.span, "this is a type, where a row is needed"),
+            Kind::TypeUnit => return TypeId::UNIT,
+            Kind::TypeTop => return TypeId::TOP,
+            Kind::TypeForall => return self.forall(id),
+            Kind::TypeList => (Head::Data(crate::types::DataId::LIST), vec![node.child(0)], Sort::Type),
+            Kind::TypeTuple => (Head::Tuple, self.program.tree.list_at(id, 0).to_vec(), Sort::Type),
+            Kind::TypeArrow => (Head::Arrow, vec![node.child(0), node.child(1)], Sort::Type),
+            Kind::TypeIntersection => (Head::Intersection, vec![node.child(0), node.child(1)], Sort::Type),
+            Kind::TypeUnion => (Head::Union, vec![node.child(0), node.child(1)], Sort::Type),
+            Kind::TypeRecord => (Head::Record, vec![node.child(0)], Sort::Row),
+            Kind::TypeVariant => (Head::Variant, vec![node.child(0)], Sort::Row),
+            _ => return TypeId::HOLE,
+        };
+        let parts: Parts = parts.into_iter().map(|part| self.written_type(part, Some(part_sort))).collect();
+        self.types().make(head, &parts)
+    }
+
+    fn forall(&mut self, id: NodeId) -> TypeId {
+        let node: Node = self.program.tree[id];
+        let quantifier: QuantifierId = self.types().add_quantifier(node.symbol(0));
+        self.program.tree[id].slots[2] = quantifier.0;
+        self.type_variables.push(node.symbol(0), Binding::Bound(self.type_variables.binders), None);
+        let body: TypeId = self.written_type(node.child(1), Some(Sort::Type));
+        if let Some(Sort::Row) = self.type_variables.pop() {
+            self.type_variables.sorts.insert(quantifier, Sort::Row);
+        }
+        self.types().make(Head::Forall(quantifier), &[body])
+    }
+
+    fn row(&mut self, mut id: NodeId) -> TypeId {
+        let mut fields: Vec<(Symbol, TypeId)> = Vec::new();
+        while let node @ Node { kind: Kind::TypeField, .. } = self.program.tree[id] {
+            fields.push((node.symbol(0), self.written_type(node.child(1), Some(Sort::Type))));
+            id = node.child(2);
+        }
+        let tail: TypeId = self.written_type(id, Some(Sort::Row));
+        self.types().row(fields, tail)
+    }
+
+    fn named_type(&mut self, id: NodeId, sort: Option<Sort>) -> TypeId {
+        let node: Node = self.program.tree[id];
+        let arguments: Vec<NodeId> = self.program.tree.list_at(id, 1).to_vec();
+        if let Some(variable) = self.type_variables.visible.get(&node.symbol(0)).copied() {
+            if !arguments.is_empty() {
+                let message: String = format!("the type variable `{}` takes no arguments", self.name(node.symbol(0)));
+                return self.type_error(Diagnostic::error("type-arity", node.span, message));
+            }
+            return self.type_variable(variable, node.span, sort);
+        }
+        let Some(NamedType { meaning, parameters }) =
+            self.program.environment.named_types.get(&node.symbol(0)).cloned()
+        else {
+            return self.unknown_type(node);
+        };
+        if sort == Some(Sort::Row) {
+            return self.wrong_sort(node.span, "this is a type, where a row is needed");
+        }
+        if arguments.len() != parameters.len() {
+            let (name, wanted): (&str, String) = (self.name(node.symbol(0)), counted(parameters.len(), "argument"));
+            let message: String = format!("the type `{name}` takes {wanted}, but has {} here", arguments.len());
+            return self.type_error(Diagnostic::error("type-arity", node.span, message));
+        }
+        let parts: Parts = arguments.iter().zip(parameters).map(|(ty, sort)| self.written_type(*ty, sort)).collect();
+        match meaning {
+            Meaning::Constructor(head) => self.types().make(head, &parts),
+            Meaning::Alias(body) => {
+                let expansion: TypeId = self.types().substitute(body, &parts);
+                let types: &Types = &self.program.environment.types;
+                if !types.parts(expansion).is_empty()
+                    && types.loose(expansion) == 0
+                    && !types.has(expansion, Flags::SCOPED)
+                {
+                    let written: String = crate::support::abbreviate(&self.text[node.span.range()], 60);
+                    self.program.environment.aliases.entry(expansion).or_insert(written);
+                }
+                expansion
+            }
+        }
+    }
+
+    fn type_variable(&mut self, position: usize, span: Span, sort: Option<Sort>) -> TypeId {
+        let binders: u32 = self.type_variables.binders;
+        let variable: &mut TypeVariable = &mut self.type_variables.stack[position];
+        if sort.is_some() && variable.sort.is_some() && variable.sort != sort {
+            return self.wrong_sort(span, "this variable is used both as a row and as a type");
+        }
+        variable.sort = variable.sort.or(sort);
+        let head: Head = match variable.binding {
+            Binding::Bound(outer) => Head::Bound(binders - 1 - outer),
+            Binding::Scoped(quantifier) => Head::Scoped(quantifier),
+        };
+        self.types().make(head, &[])
+    }
+
+    fn unknown_type(&mut self, node: Node) -> TypeId {
+        let environment = &self.program.environment;
+        let name: &str = environment.names.text(node.symbol(0));
+        let span = Span { start: node.span.start, end: node.span.start + name.len() as u32 };
+        let mut error: Diagnostic = match name {
+            "Maybe" => Diagnostic::error("unbound-type", span, "unknown type `Maybe`").with_help("write `Option`"),
+            "Dyn" | "Any" | "any" => Diagnostic::error("unbound-type", span, format!("unknown type `{name}`"))
+                .with_help("the unknown type is written `?`"),
+            _ if name.starts_with(char::is_uppercase) => {
+                Diagnostic::error("unbound-type", span, format!("unknown type `{name}`"))
+            }
+            _ => Diagnostic::error("unbound-type", span, format!("the type variable `{name}` is not bound"))
+                .with_help(format!("bind it in an enclosing annotation: `forall {name}. …`")),
+        };
+        if self.program.errors.len() <= SUGGESTED_ERRORS {
+            let known = environment.named_types.keys().chain(self.type_variables.visible.keys());
+            error = error.suggesting(name, known.map(|symbol| environment.names.text(*symbol)));
+        }
+        self.type_error(error)
+    }
+
+    fn wrong_sort(&mut self, span: Span, message: &str) -> TypeId {
+        self.type_error(
+            Diagnostic::error("row-sort", span, message).with_note("a row ends in a row variable or in `?`"),
+        )
+    }
+
+    fn type_error(&mut self, error: Diagnostic) -> TypeId {
+        self.report(error);
+        TypeId::ERROR
+    }
+}

@@ -1,0 +1,157 @@
+//! `type` and `data` items.
+
+use super::annotations::{Meaning, NamedType, Sort};
+use super::variance::infer_variances;
+use super::{BinderId, Origin, Resolver};
+use crate::syntax::{ConstructorDeclaration, DataDeclaration, Diagnostic, Name, NodeId};
+use crate::types::{Constructor, ConstructorId, DataId, DataType, Head, Parts, QuantifierId, TypeId, Variance, Visit};
+
+impl Resolver<'_> {
+    pub(super) fn alias(&mut self, name: Name, parameters: &[Name], body: NodeId) {
+        let (body, parameters) = self.with_parameters(parameters, |this| this.written_type(body, Some(Sort::Type)));
+        self.program
+            .environment
+            .named_types
+            .insert(name.symbol, NamedType { meaning: Meaning::Alias(body), parameters });
+    }
+
+    pub(super) fn data(&mut self, group: &[DataDeclaration]) {
+        let first: DataId = DataId::next(&self.program.environment.data.types);
+        let first_binder: BinderId = BinderId::next(&self.program.environment.binders);
+        let members = || group.iter().zip((first.0..).map(DataId));
+        for (declaration, id) in members() {
+            self.name_data(declaration, id, vec![None; declaration.parameters.len()]);
+            self.program.environment.data.types.push(DataType {
+                name: declaration.name.symbol,
+                variances: vec![Variance::Covariant; declaration.parameters.len()],
+                constructors: Vec::new(),
+                open: declaration.open.is_some(),
+                refines: None,
+            });
+        }
+        let mut all_fields: Vec<Vec<Vec<TypeId>>> = Vec::new();
+        for (declaration, id) in members() {
+            let ((refines, fields), sorts) = self.with_parameters(&declaration.parameters, |this| {
+                let mut resolve = |field: &NodeId| this.written_type(*field, Some(Sort::Type));
+                let refines: Option<TypeId> = declaration.refines.as_ref().map(&mut resolve);
+                let constructors = declaration.constructors.iter();
+                (refines, constructors.map(|c| c.fields.iter().map(&mut resolve).collect()).collect())
+            });
+            self.name_data(declaration, id, sorts);
+            self.program.environment.data.types[id.index()].refines =
+                refines.and_then(|parent| self.refined_type(declaration, parent));
+            all_fields.push(fields);
+        }
+        for ((declaration, id), fields) in members().zip(all_fields) {
+            for (constructor, fields) in declaration.constructors.iter().zip(fields) {
+                self.judge_fields(declaration, constructor, &fields);
+                match self.program.environment.data.data(id).refines {
+                    Some(parent) => self.refine_constructor(id, parent, constructor.name, fields),
+                    None => self.declare_constructor(id, constructor.name, fields, first_binder),
+                }
+            }
+            if let Some(span) = declaration.open {
+                self.has_open_type = true;
+                self.require_well_formed(TypeId::UNKNOWN, span);
+            }
+            if declaration.refines.is_some() {
+                let applied: Parts = Parts::from_elem(TypeId::UNIT, declaration.parameters.len());
+                let sort: TypeId = self.program.environment.types.make(Head::Data(id), &applied);
+                self.require_well_formed(sort, declaration.name.span);
+            }
+        }
+        self.shadowed.clear();
+        let environment = &mut self.program.environment;
+        infer_variances(&environment.types, &mut environment.data, first);
+    }
+
+    fn name_data(&mut self, declaration: &DataDeclaration, id: DataId, parameters: Vec<Option<Sort>>) {
+        let named = NamedType { meaning: Meaning::Constructor(Head::Data(id)), parameters };
+        self.program.environment.named_types.insert(declaration.name.symbol, named);
+    }
+
+    /// A set without `?` or `forall` has to reject them in a field too.
+    fn judge_fields(&mut self, declaration: &DataDeclaration, constructor: &ConstructorDeclaration, fields: &[TypeId]) {
+        let arguments: Parts = Parts::from_elem(TypeId::UNIT, declaration.parameters.len());
+        for (written, field) in constructor.fields.iter().zip(fields) {
+            let closed: TypeId = self.program.environment.types.substitute(*field, &arguments);
+            if closed != TypeId::UNIT {
+                // Behind an arrow, since a field is no place for a quantifier where those stand only outermost.
+                let ty: TypeId = self.program.environment.types.arrow(closed, TypeId::UNIT);
+                self.require_well_formed(ty, self.program.tree[*written].span);
+            }
+        }
+    }
+
+    /// A data type applied to its own parameters.
+    fn parameters_of(&mut self, count: usize) -> Parts {
+        (0..count as u32).rev().map(|index| self.program.environment.types.make(Head::Bound(index), &[])).collect()
+    }
+
+    fn declare_constructor(&mut self, owner: DataId, name: Name, fields: Vec<TypeId>, first_binder: BinderId) {
+        if self.program.environment.visible[name.symbol.index()] >= first_binder {
+            let message: String = format!("the constructor `{}` is declared twice", self.name(name.symbol));
+            self.report(Diagnostic::error("duplicate-name", name.span, message));
+        }
+        let parameters: Parts = self.parameters_of(self.program.environment.data.data(owner).variances.len());
+        let (types, data) = (&mut self.program.environment.types, &mut self.program.environment.data);
+        let result: TypeId = types.make(Head::Data(owner), &parameters);
+        let function: TypeId = fields.iter().rev().fold(result, |result, field| types.arrow(*field, result));
+        let scheme: TypeId =
+            parameters.iter().fold(function, |ty, _| types.make(Head::Forall(QuantifierId::default()), &[ty]));
+        let id: ConstructorId = ConstructorId::next(&data.constructors);
+        data.constructors.push(Constructor { name: name.symbol, arity: fields.len(), owner: Some(owner) });
+        data.types[owner.index()].constructors.push((id, fields));
+        self.declare(name.symbol, Origin::Constructor(id), scheme);
+    }
+
+    fn refined_type(&mut self, declaration: &DataDeclaration, parent: TypeId) -> Option<DataId> {
+        let parameters: Parts = self.parameters_of(declaration.parameters.len());
+        let environment = &self.program.environment;
+        match environment.types.head(parent) {
+            Head::Error => None,
+            Head::Data(id)
+                if environment.types.parts(parent) == &parameters[..]
+                    && !environment.data.data(id).constructors.is_empty()
+                    && environment.data.data(id).refines.is_none() =>
+            {
+                Some(id)
+            }
+            _ => {
+                let message: &str = "a datasort refines an earlier data type, applied to the sort's own parameters";
+                let error = Diagnostic::error("datasort", declaration.name.span, message);
+                self.report(error.with_help("for example: `data NonEmpty a <: List a = Cons a (List a)`"));
+                None
+            }
+        }
+    }
+
+    fn refine_constructor(&mut self, sort: DataId, parent: DataId, name: Name, fields: Vec<TypeId>) {
+        let unrefined: Vec<TypeId> = fields.iter().map(|field| self.without_sorts(*field)).collect();
+        let data = &mut self.program.environment.data;
+        let original: Option<ConstructorId> = (data.data(parent).constructors.iter())
+            .find(|(id, declared)| data.constructor(*id).name == name.symbol && *declared == unrefined)
+            .map(|(id, _)| *id);
+        let refined: &mut Vec<(ConstructorId, Vec<TypeId>)> = &mut data.types[sort.index()].constructors;
+        if let Some(id) = original
+            && let Err(position) = refined.binary_search_by_key(&id, |(other, _)| *other)
+        {
+            return refined.insert(position, (id, fields));
+        }
+        let parent: &str = self.name(self.program.environment.data.data(parent).name);
+        let message: String = format!("`{}` does not refine a constructor of `{parent}`", self.name(name.symbol));
+        let note: &str =
+            "a sort lists a constructor once, with the same fields except that sorts may stand for data types";
+        self.report(Diagnostic::error("datasort", name.span, message).with_note(note));
+    }
+
+    fn without_sorts(&mut self, ty: TypeId) -> TypeId {
+        let environment = &mut self.program.environment;
+        environment.types.rewrite(ty, |types, node, _| match types.head(node) {
+            Head::Data(id) if let Some(parent) = environment.data.data(id).refines => {
+                Visit::Follow(types.make(Head::Data(parent), &Parts::from_slice(types.parts(node))))
+            }
+            _ => Visit::Descend,
+        })
+    }
+}

@@ -1,0 +1,260 @@
+//! Names: what each one refers to, what each annotation means, and which definitions depend on which.
+
+mod annotations;
+mod batches;
+mod declarations;
+mod terms;
+mod variance;
+
+use std::sync::OnceLock;
+
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use crate::support::{Limits, Map, index_type};
+use crate::syntax::{Diagnostic, Item, Kind, Names, Node, NodeId, Source, Span, Symbol, Tree, parse, too_deep};
+use crate::types::{ConstructorId, DataTable, Printer, TypeId, Types};
+use annotations::{NamedType, TypeVariables};
+
+index_type! {
+    /// A place where a variable is bound. The prelude's binders come first.
+    BinderId
+}
+
+impl BinderId {
+    /// What an unbound variable refers to.
+    pub const MISSING: BinderId = BinderId(0);
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Binder {
+    pub name: Symbol,
+    pub origin: Origin,
+    /// The type of a constructor, or the annotation of a top-level name. Otherwise the error type.
+    pub declared: TypeId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Local,
+    /// The definition that binds it, in the prelude or in the program.
+    Definition(u32),
+    /// A constructor used as a function.
+    Constructor(ConstructorId),
+}
+
+/// What is declared so far. A program starts with a copy of the prelude's.
+#[derive(Clone, Debug)]
+pub struct Environment {
+    pub names: Names,
+    pub types: Types,
+    pub data: DataTable,
+    pub binders: Vec<Binder>,
+    /// How the user wrote a type that came from an alias.
+    pub aliases: Map<TypeId, String>,
+    /// By symbol, the variable or constructor in scope.
+    visible: Vec<BinderId>,
+    named_types: Map<Symbol, NamedType>,
+}
+
+/// A parsed program with its names resolved.
+#[derive(Debug)]
+pub struct Program {
+    pub tree: Tree,
+    pub environment: Environment,
+    /// The terms to check, in order: bindings, the fields of data types as `val`s, and the final expression.
+    pub definitions: Vec<NodeId>,
+    /// An edge goes from a definition to one that it uses.
+    pub dependencies: DiGraph<(), ()>,
+    /// Errors in names, each with the definition in which it stands.
+    pub errors: Vec<(usize, Diagnostic)>,
+    /// The number of binders that come from the prelude.
+    pub inherited_binders: usize,
+}
+
+impl Program {
+    /// Parses and resolves `source` in the scope of the prelude. The error is a syntax error or a limit.
+    pub fn new(source: &Source, limits: &Limits) -> Result<Program, Box<Diagnostic>> {
+        Program::within(Program::prelude().environment.clone(), &source.text, limits)
+    }
+
+    pub fn prelude() -> &'static Program {
+        static PRELUDE: OnceLock<Program> = OnceLock::new();
+        PRELUDE.get_or_init(|| Program::parse_prelude(Environment::empty()))
+    }
+
+    /// A copy of the prelude of its own, for a caller that has to check it.
+    pub fn prelude_to_check() -> (Source, Program) {
+        (Source::new("prelude", PRELUDE_TEXT), Program::parse_prelude(Environment::empty()))
+    }
+
+    fn parse_prelude(environment: Environment) -> Program {
+        Program::within(environment, PRELUDE_TEXT, &Limits::default()).expect("a test parses the prelude")
+    }
+
+    fn within(mut environment: Environment, text: &str, limits: &Limits) -> Result<Program, Box<Diagnostic>> {
+        let tree: Tree = parse(text, &mut environment.names, limits.nesting)?;
+        environment.visible.resize(environment.names.count(), BinderId::MISSING);
+        environment.types.size_limit = limits.type_size;
+        let program = Program {
+            inherited_binders: environment.binders.len(),
+            tree,
+            environment,
+            definitions: Vec::new(),
+            dependencies: DiGraph::default(),
+            errors: Vec::new(),
+        };
+        let mut resolver = Resolver {
+            program,
+            text,
+            shadowed: Vec::new(),
+            type_variables: TypeVariables::default(),
+            undeclared: Map::default(),
+            has_open_type: false,
+            uses: Vec::new(),
+            depth: 0,
+            nesting: limits.nesting,
+            limit: None,
+        };
+        let items: Vec<Item> = std::mem::take(&mut resolver.program.tree.items);
+        for item in &items {
+            resolver.item(item);
+            if let Some(limit) = resolver.limit {
+                return Err(limit);
+            }
+        }
+        resolver.program.tree.items = items;
+        Ok(resolver.program)
+    }
+
+    /// The final expression.
+    pub fn result(&self) -> Option<NodeId> {
+        if let Some(Item::Expression(node)) = self.tree.items.last() { Some(*node) } else { None }
+    }
+
+    /// The binder that a resolved variable node introduces or uses.
+    #[inline]
+    pub fn binder_of(&self, variable: NodeId) -> BinderId {
+        BinderId(self.tree[variable].slots[1])
+    }
+
+    /// The type that a resolved annotation stands for.
+    pub fn meaning(&self, annotation: NodeId) -> TypeId {
+        TypeId(self.tree[annotation].slots[Node::MEANING])
+    }
+
+    pub fn name_of(&self, variable: NodeId) -> &str {
+        self.environment.names.text(self.tree[variable].symbol(0))
+    }
+
+    /// The names that a definition binds, with their binder nodes.
+    pub fn defined_names(&self, definition: usize) -> Vec<(&str, NodeId)> {
+        let node: NodeId = self.definitions[definition];
+        let bindings = if Some(node) == self.result() { Vec::new() } else { self.tree.bindings(node) };
+        let named = bindings.into_iter().filter(|(binder, _)| self.tree[*binder].symbol(0) != Symbol::BLANK);
+        named.map(|(binder, _)| (self.name_of(binder), binder)).collect()
+    }
+}
+
+const PRELUDE_TEXT: &str = include_str!("prelude.gradus");
+
+impl Environment {
+    fn empty() -> Environment {
+        let mut names: Names = Names::default();
+        Environment {
+            named_types: NamedType::built_in(&mut names),
+            names,
+            types: Types::default(),
+            data: DataTable::default(),
+            binders: vec![Binder { name: Symbol::BLANK, origin: Origin::Local, declared: TypeId::ERROR }],
+            aliases: Map::default(),
+            visible: Vec::new(),
+        }
+    }
+
+    pub fn printer(&self) -> Printer<'_> {
+        Printer::new(&self.types, &self.data, &self.names)
+    }
+
+    fn visible_names(&self) -> impl Iterator<Item = &str> {
+        let bound = self.visible.iter().filter(|binder| **binder != BinderId::MISSING);
+        bound.map(|binder| self.names.text(self.binders[binder.index()].name))
+    }
+}
+
+/// Beyond this many errors, looking for a misspelling in each would make a broken file slow to check.
+const SUGGESTED_ERRORS: usize = 50;
+
+struct Resolver<'a> {
+    program: Program,
+    text: &'a str,
+    /// What each local binder in scope hides, innermost last.
+    shadowed: Vec<(Symbol, BinderId)>,
+    type_variables: TypeVariables,
+    undeclared: Map<(Symbol, usize), ConstructorId>,
+    has_open_type: bool,
+    /// The definitions that the current one uses.
+    uses: Vec<u32>,
+    depth: usize,
+    nesting: usize,
+    limit: Option<Box<Diagnostic>>,
+}
+
+impl Resolver<'_> {
+    fn item(&mut self, item: &Item) {
+        match item {
+            Item::Binding(node) => {
+                self.binding(*node, Origin::Definition(self.program.definitions.len() as u32));
+                self.shadowed.clear();
+                self.define(*node);
+            }
+            Item::Expression(node) => {
+                self.term(*node);
+                self.define(*node);
+            }
+            Item::Alias { name, parameters, body } => self.alias(*name, parameters, *body),
+            Item::Data(group) => self.data(group),
+        }
+    }
+
+    fn define(&mut self, node: NodeId) {
+        self.program.definitions.push(node);
+        let user: NodeIndex = self.program.dependencies.add_node(());
+        self.uses.sort_unstable();
+        self.uses.dedup();
+        for used in self.uses.drain(..).filter(|used| (*used as usize) < user.index()) {
+            self.program.dependencies.add_edge(user, NodeIndex::new(used as usize), ());
+        }
+    }
+
+    /// Defines `val _ : ty`, so that the rules judge a type that stands in no annotation.
+    fn require_well_formed(&mut self, ty: TypeId, span: Span) {
+        let tree: &mut Tree = &mut self.program.tree;
+        let binder: NodeId = tree.add(Kind::Variable, span, [Symbol::BLANK.0]);
+        let annotation: NodeId = tree.add(Kind::TypeHole, span, [0, 0, 0, ty.0]);
+        let rest: NodeId = tree.add(Kind::Rest, span, []);
+        let node: NodeId = tree.add(Kind::Val, span, [binder.0, annotation.0, rest.0]);
+        self.bind(binder, Origin::Local);
+        self.define(node);
+    }
+
+    fn report(&mut self, error: Diagnostic) {
+        self.program.errors.push((self.program.definitions.len(), error));
+    }
+
+    fn name(&self, symbol: Symbol) -> &str {
+        self.program.environment.names.text(symbol)
+    }
+
+    /// Runs `resolve` one level deeper, unless that is too deep.
+    #[inline]
+    fn nested<T>(&mut self, node: NodeId, resolve: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        if self.depth >= self.nesting {
+            self.limit.get_or_insert_with(|| Box::new(too_deep(self.program.tree[node].span, self.nesting)));
+            return None;
+        }
+        self.depth += 1;
+        let result: T = crate::support::deep(|| resolve(self));
+        self.depth -= 1;
+        Some(result)
+    }
+}

@@ -1,0 +1,285 @@
+//! Variables and constructors in terms and patterns.
+
+use super::{Binder, BinderId, Origin, Resolver, SUGGESTED_ERRORS};
+use crate::support::counted;
+use crate::syntax::{Diagnostic, Kind, Node, NodeId, Slot, Span, Symbol};
+use crate::types::{Constructor, ConstructorId, TypeId};
+
+impl Resolver<'_> {
+    pub(super) fn term(&mut self, id: NodeId) {
+        if self.program.tree[id].kind == Kind::Variable {
+            return self.variable(id);
+        }
+        let scope: usize = self.shadowed.len();
+        self.nested(id, |resolver| resolver.compound(id));
+        self.leave(scope);
+    }
+
+    fn compound(&mut self, mut id: NodeId) {
+        while let kind @ (Kind::Let | Kind::LetRec) = self.program.tree[id].kind {
+            self.binding(id, Origin::Local);
+            id = self.program.tree[id].child(kind.slots().len() - 1);
+            // A chain of `let`s is walked in a loop, but later passes still see it as nesting.
+            if self.shadowed.len() > self.nesting {
+                self.limit = Some(Box::new(crate::syntax::too_deep(self.program.tree[id].span, self.nesting)));
+                return;
+            }
+        }
+        let node: Node = self.program.tree[id];
+        match node.kind {
+            Kind::Variable => self.variable(id),
+            Kind::Lambda | Kind::AnnotatedLambda => {
+                if node.kind == Kind::AnnotatedLambda {
+                    self.annotation(node.child(1));
+                }
+                self.bind(node.child(0), Origin::Local);
+                self.term(node.child(node.kind.slots().len() - 1));
+            }
+            Kind::Annotation => self.under_annotation(node.child(1), |resolver| resolver.term(node.child(0))),
+            Kind::TypeLambda => self.under_type_lambda(id, |resolver| resolver.term(node.child(1))),
+            Kind::Either => {
+                self.contextual_types(node.child(1));
+                self.term(node.child(0));
+            }
+            Kind::Match => {
+                self.term(node.child(0));
+                for arm in 0..self.program.tree.list_at(id, 1).len() {
+                    let scope: usize = self.shadowed.len();
+                    let first_binder: BinderId = BinderId::next(&self.program.environment.binders);
+                    self.pattern(self.program.tree.list_at(id, 1)[arm], first_binder);
+                    self.term(self.program.tree.list_at(id, 2)[arm]);
+                    self.leave(scope);
+                }
+            }
+            Kind::Constructor | Kind::Nil | Kind::Cons => {
+                let arguments: Vec<NodeId> = self.constructor_arguments(id);
+                arguments.iter().for_each(|argument| self.term(*argument));
+                if let Some(constructor) = self.constructor(id, arguments.len()) {
+                    self.apply_constructor(id, constructor, &arguments);
+                }
+            }
+            kind => {
+                for (at, slot) in kind.slots().iter().enumerate() {
+                    match slot {
+                        Slot::Term => self.term(node.child(at)),
+                        Slot::Terms => {
+                            self.program.tree.list_at(id, at).to_vec().into_iter().for_each(|e| self.term(e))
+                        }
+                        Slot::Annotation => self.annotation(node.child(at)),
+                        _ => {}
+                    }
+                }
+            }
+        }
+    }
+
+    /// The types in the later alternatives of a contextual annotation. The first alternative resolves their term.
+    fn contextual_types(&mut self, id: NodeId) {
+        let mut pending: Vec<NodeId> = vec![id];
+        while let Some(node) = pending.pop().map(|id| self.program.tree[id]) {
+            if node.kind == Kind::Either {
+                pending.extend([node.child(0), node.child(1)]);
+                continue;
+            }
+            self.annotation(node.child(1));
+            if node.kind == Kind::Given {
+                self.variable(node.child(0));
+                pending.push(node.child(2));
+            }
+        }
+    }
+
+    /// Resolves a `let`, `let rec` or `val` but for its body, and leaves its names in scope.
+    pub(super) fn binding(&mut self, id: NodeId, origin: Origin) {
+        let node: Node = self.program.tree[id];
+        if node.kind == Kind::LetRec {
+            return self.recursive_binding(id, origin);
+        }
+        let bound: Node = self.program.tree[node.child(1)];
+        let annotation: Option<NodeId> = if node.kind == Kind::Val {
+            self.annotation(node.child(1));
+            Some(node.child(1))
+        } else {
+            self.term(node.child(1));
+            (bound.kind == Kind::Annotation).then(|| bound.child(1))
+        };
+        let binder: BinderId = self.bind(node.child(0), origin);
+        if let Some(annotation) = annotation.filter(|_| origin != Origin::Local) {
+            self.program.environment.binders[binder.index()].declared = self.program.meaning(annotation);
+        }
+    }
+
+    fn recursive_binding(&mut self, id: NodeId, origin: Origin) {
+        let [binders, types, values] = [0, 1, 2].map(|slot| self.program.tree.list_at(id, slot).to_vec());
+        let first_binder: BinderId = BinderId::next(&self.program.environment.binders);
+        binders.iter().for_each(|binder| self.bind_once(*binder, origin, first_binder, "`let rec`"));
+        for (ty, value) in types.into_iter().zip(values) {
+            self.under_annotation(ty, |resolver| resolver.term(value));
+            let mut function: Node = self.program.tree[value];
+            while let kind @ (Kind::Annotation | Kind::TypeLambda) = function.kind {
+                function = self.program.tree[function.child(usize::from(kind == Kind::TypeLambda))];
+            }
+            if !matches!(function.kind, Kind::Lambda | Kind::AnnotatedLambda) {
+                let error = Diagnostic::error("recursive-value", function.span, "`let rec` binds only functions");
+                self.report(
+                    error.with_help("give the name a parameter, as in `let rec f x = …`, or use a plain `let`"),
+                );
+            }
+        }
+    }
+
+    pub(super) fn bind(&mut self, variable: NodeId, origin: Origin) -> BinderId {
+        let binder: BinderId = self.declare(self.program.tree[variable].symbol(0), origin, TypeId::ERROR);
+        self.program.tree[variable].slots[1] = binder.0;
+        binder
+    }
+
+    pub(super) fn declare(&mut self, name: Symbol, origin: Origin, declared: TypeId) -> BinderId {
+        let environment = &mut self.program.environment;
+        let binder: BinderId = BinderId::next(&environment.binders);
+        environment.binders.push(Binder { name, origin, declared });
+        if name != Symbol::BLANK {
+            self.shadowed.push((name, std::mem::replace(&mut environment.visible[name.index()], binder)));
+        }
+        binder
+    }
+
+    /// Binds a name that no binder from `first_binder` on may have too.
+    fn bind_once(&mut self, variable: NodeId, origin: Origin, first_binder: BinderId, place: &str) {
+        let node: Node = self.program.tree[variable];
+        if self.program.environment.visible[node.symbol(0).index()] >= first_binder {
+            let message: String = format!("`{}` is bound twice in this {place}", self.name(node.symbol(0)));
+            self.report(Diagnostic::error("duplicate-name", node.span, message));
+        }
+        self.bind(variable, origin);
+    }
+
+    #[inline]
+    fn leave(&mut self, scope: usize) {
+        while self.shadowed.len() > scope
+            && let Some((name, hidden)) = self.shadowed.pop()
+        {
+            self.program.environment.visible[name.index()] = hidden;
+        }
+    }
+
+    fn variable(&mut self, id: NodeId) {
+        let node: Node = self.program.tree[id];
+        let binder: BinderId = self.program.environment.visible[node.symbol(0).index()];
+        self.program.tree[id].slots[1] = binder.0;
+        if binder == BinderId::MISSING {
+            self.report_unbound("unbound-variable", "variable", node.symbol(0), node.span);
+        } else if let Origin::Definition(used) = self.program.environment.binders[binder.index()].origin
+            && binder.index() >= self.program.inherited_binders
+        {
+            self.uses.push(used);
+        }
+    }
+
+    fn report_unbound(&mut self, code: &'static str, what: &str, symbol: Symbol, span: Span) {
+        let name: &str = self.name(symbol);
+        let error = Diagnostic::error(code, span, format!("unknown {what} `{name}`")).with_label("not in scope here");
+        let before: &str = self.text[..span.start as usize].trim_end();
+        self.report(match name {
+            "True" | "False" => error.with_help(format!("the boolean is written `{}`", name.to_lowercase())),
+            "Nothing" | "Just" => error.with_help("an option is `None` or `Some x`"),
+            "mod" => error.with_help("the remainder is written `a % b`"),
+            "_" => error.with_help("`_` binds nothing, so it cannot be used as a value"),
+            _ if self.program.environment.named_types.contains_key(&symbol) && before.ends_with("::") => {
+                error.with_help(format!("`::` builds a list; an annotation is written `(e : {name})`"))
+            }
+            _ if self.program.errors.len() > SUGGESTED_ERRORS => error,
+            _ => error.suggesting(name, self.program.environment.visible_names().chain(["true", "false"])),
+        });
+    }
+
+    fn constructor_arguments(&self, id: NodeId) -> Vec<NodeId> {
+        match self.program.tree[id].kind {
+            Kind::Nil => Vec::new(),
+            kind => self.program.tree.list_at(id, usize::from(kind == Kind::Constructor)).to_vec(),
+        }
+    }
+
+    /// The constructor that a node names. If there is none, the node becomes a variable of the error type.
+    fn constructor(&mut self, id: NodeId, arity: usize) -> Option<ConstructorId> {
+        let node: Node = self.program.tree[id];
+        match node.kind {
+            Kind::Nil => return Some(ConstructorId::NIL),
+            Kind::Cons => return Some(ConstructorId::CONS),
+            _ => {}
+        }
+        let name: Symbol = node.symbol(0);
+        let environment = &mut self.program.environment;
+        if let Origin::Constructor(known) = environment.binders[environment.visible[name.index()].index()].origin {
+            return Some(known);
+        }
+        let text: &str = environment.names.text(name);
+        let name_span = Span { start: node.span.start, end: node.span.start + text.len() as u32 };
+        if self.has_open_type && !matches!(text, "True" | "False") {
+            return Some(*self.undeclared.entry((name, arity)).or_insert_with(|| {
+                let constructor: ConstructorId = ConstructorId::next(&environment.data.constructors);
+                environment.data.constructors.push(Constructor { name, arity, owner: None });
+                constructor
+            }));
+        }
+        self.report_unbound("unbound-constructor", "constructor", name, name_span);
+        self.discard(id);
+        None
+    }
+
+    fn discard(&mut self, id: NodeId) {
+        self.program.tree[id].kind = Kind::Variable;
+        self.program.tree[id].slots = [Symbol::BLANK.0, BinderId::MISSING.0, 0, 0];
+    }
+
+    /// Rewrites the node as a `Construct` or, with too few or too many arguments, as applications.
+    fn apply_constructor(&mut self, id: NodeId, constructor: ConstructorId, arguments: &[NodeId]) {
+        let Constructor { name, arity, .. } = self.program.environment.data.constructor(constructor);
+        let name_length: u32 = self.name(name).len() as u32;
+        let tree = &mut self.program.tree;
+        let whole: Span = tree[id].span;
+        let name_span = Span { start: whole.start, end: whole.start + name_length };
+        let (mut function, applied): (NodeId, &[NodeId]) = match arguments.split_at_checked(arity) {
+            Some((fields, further)) => {
+                let list: NodeId = tree.add_list(fields);
+                let span: Span = fields.last().map_or(name_span, |last| name_span.to(tree[*last].span));
+                (tree.add(Kind::Construct, span, [constructor.0, list.0]), further)
+            }
+            None => {
+                let binder: BinderId = self.program.environment.visible[name.index()];
+                (tree.add(Kind::Variable, name_span, [name.0, binder.0]), arguments)
+            }
+        };
+        for argument in applied {
+            function = tree.add(Kind::Apply, name_span.to(tree[*argument].span), [function.0, argument.0]);
+        }
+        tree[id] = Node { span: whole, ..tree[function] };
+        tree.nodes.pop();
+    }
+
+    fn pattern(&mut self, id: NodeId, first_binder: BinderId) {
+        let node: Node = self.program.tree[id];
+        let parts: Vec<NodeId> = match node.kind {
+            Kind::Variable => return self.bind_once(id, Origin::Local, first_binder, "pattern"),
+            Kind::Constructor | Kind::Nil | Kind::Cons => {
+                let fields: Vec<NodeId> = self.constructor_arguments(id);
+                self.constructor_pattern(id, &fields);
+                fields
+            }
+            _ => self.program.tree.subterms(id).collect(),
+        };
+        self.nested(id, |resolver| parts.iter().for_each(|part| resolver.pattern(*part, first_binder)));
+    }
+
+    fn constructor_pattern(&mut self, id: NodeId, fields: &[NodeId]) {
+        let Some(constructor) = self.constructor(id, fields.len()) else { return };
+        let Constructor { name, arity, .. } = self.program.environment.data.constructor(constructor);
+        if arity == fields.len() {
+            return self.apply_constructor(id, constructor, fields);
+        }
+        let (name, given): (&str, usize) = (self.name(name), fields.len());
+        let message: String = format!("`{name}` has {}, but this pattern has {given}", counted(arity, "field"));
+        self.report(Diagnostic::error("constructor-arity", self.program.tree[id].span, message));
+        self.discard(id);
+    }
+}

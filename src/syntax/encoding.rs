@@ -1,0 +1,65 @@
+//! Files as people save them: the one place where bytes become text, and text the same kind of bytes again.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// A file's text, with its line ends as they were, and what is needed to write it back.
+pub struct Decoded {
+    pub text: String,
+    encoding: &'static Encoding,
+    has_mark: bool,
+}
+
+/// Decodes UTF-8, UTF-16 or Windows-1252. The error says why the bytes are not text.
+pub fn decode(bytes: Vec<u8>) -> Result<Decoded, String> {
+    if bytes.starts_with(&[0xff, 0xfe, 0, 0]) || bytes.starts_with(&[0, 0, 0xfe, 0xff]) {
+        return Err("the file is in UTF-32; save it as UTF-8".to_owned());
+    }
+    let marked: Option<(&'static Encoding, usize)> = Encoding::for_bom(&bytes);
+    let declared: Option<(&'static Encoding, usize)> = marked.or_else(|| unmarked_utf16(&bytes).map(|e| (e, 0)));
+    let (text, encoding): (String, &'static Encoding) = match declared {
+        Some((encoding, mark)) => match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
+            Some(text) => (text.into_owned(), encoding),
+            None => return Err(format!("the file starts as {} but is not valid in that encoding", encoding.name())),
+        },
+        None => match String::from_utf8(bytes) {
+            Ok(text) => (text, UTF_8),
+            Err(error) => (WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned(), WINDOWS_1252),
+        },
+    };
+    let is_binary = |byte: u8| byte < 0x20 && !matches!(byte, b'\t'..=b'\r' | 0x1a | 0x1b);
+    if let Some(at) = text.bytes().position(is_binary) {
+        let (byte, line): (u8, usize) = (text.as_bytes()[at], text[..at].matches('\n').count() + 1);
+        return Err(format!("this is a binary file, not text: line {line} holds the control byte {byte:#04x}"));
+    }
+    Ok(Decoded { text, encoding, has_mark: marked.is_some() })
+}
+
+/// Source text is mostly ASCII, so in UTF-16 most of the high bytes are zero.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let sample: &[u8] = &bytes[..bytes.len().min(512)];
+    if !bytes.len().is_multiple_of(2) || !sample.contains(&0) {
+        return None;
+    }
+    let mostly_zero =
+        |first: usize| sample.iter().skip(first).step_by(2).filter(|b| **b == 0).count() * 4 > sample.len();
+    match (mostly_zero(0), mostly_zero(1)) {
+        (false, true) => Some(UTF_16LE),
+        (true, false) => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+impl Decoded {
+    /// `text` in this file's encoding, or `None` if that lacks one of its characters.
+    pub fn encode(&self, text: &str) -> Option<Vec<u8>> {
+        let marked: String = format!("{}{text}", if self.has_mark { "\u{feff}" } else { "" });
+        if self.encoding == UTF_16LE {
+            Some(marked.encode_utf16().flat_map(u16::to_le_bytes).collect())
+        } else if self.encoding == UTF_16BE {
+            Some(marked.encode_utf16().flat_map(u16::to_be_bytes).collect())
+        } else {
+            let (bytes, _, lossy) = self.encoding.encode(&marked);
+            (!lossy).then(|| bytes.into_owned())
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Syntax errors, with our spelling for habits from other languages.
+
+use super::Parser;
+use crate::support::abbreviate;
+use crate::syntax::{Diagnostic, Lexeme, Span, Token};
+
+/// Text at or just before an error, and what to write instead.
+const NEARBY_HABITS: [(&str, &str); 15] = [
+    ("=>", "a lambda is written `\\x -> e`, and a match arm `| p -> e`"),
+    (";;", "items need no separator: start each in column 1"),
+    ("/=", "inequality is written `!=`"),
+    ("<>", "inequality is written `!=`"),
+    ("(*", "comments are written `-- …` or `{- … -}`"),
+    ("//", "comments are written `-- …` or `{- … -}`"),
+    ("/*", "comments are written `-- …` or `{- … -}`"),
+    ("# ", "comments are written `-- …` or `{- … -}`"),
+    ("<-", "a reference is assigned with `r := e`, and a name bound with `let x = e in …`"),
+    ("|>", "there is no pipe operator: write `f x`"),
+    ("$", "there is no `$` operator: write `f (g x)`"),
+    ("`", "there are no infix functions: write `f x y`"),
+    ("^", "strings are joined with `++`"),
+    ("..", "there are no range literals: write `range 1 10`"),
+    ("*", "a tuple type is written `(A, B)`, and the unknown type `?`"),
+];
+
+/// A word earlier in the item, and what to write instead.
+const EARLIER_HABITS: [(&[&str], &str); 7] = [
+    (&["fun", "fn", "lambda", "function"], "a lambda is written `\\x -> e`"),
+    (&["case"], "write `match e with | p -> e | p -> e end`"),
+    (&["where"], "there is no `where`: write `let x = e in …`"),
+    (&["of"], "a constructor's fields follow its name: `data Shape = Circle Float | Box Float Float`"),
+    (&["letrec"], "write `let rec`"),
+    (&["elif", "elsif"], "write `else if`"),
+    (&["import", "open", "module"], "there are no modules: a program is one file, and the prelude is always in scope"),
+];
+
+impl Parser<'_> {
+    pub(super) fn fault(&self, span: Span, message: impl Into<String>) -> Box<Diagnostic> {
+        Box::new(Diagnostic::error("syntax", span, message))
+    }
+
+    pub(super) fn unexpected(&self, wanted: &str) -> Box<Diagnostic> {
+        let (span, word): (Span, &str) = (self.span(), self.word());
+        let message: String = match self.peek() {
+            Token::OpenComment => "this comment never ends: `-}` is missing".to_owned(),
+            Token::Stray if word == "\"" => "this string does not end on its line".to_owned(),
+            Token::Stray => format!("the character `{}` has no meaning here", word.escape_debug()).replace("\\'", "'"),
+            Token::EndOfText => format!("expected {wanted}, but the text ends here"),
+            _ => format!("expected {wanted}, found `{}`", abbreviate(word, 30)),
+        };
+        let mut error: Box<Diagnostic> = self.fault(span, message);
+        error.help = self.habit(wanted).map(str::to_owned);
+        error
+    }
+
+    fn habit(&self, wanted: &str) -> Option<&'static str> {
+        let item: &[Lexeme] = self.current_item();
+        let has = |token: Token| item.iter().any(|lexeme| lexeme.token == token);
+        let has_word = |words: &[&str]| item.iter().any(|lexeme| words.contains(&&self.text[lexeme.span.range()]));
+        let previous: usize = self.lexemes[self.at.saturating_sub(1)].span.start as usize;
+        let here: usize = self.span().start as usize;
+        let nearby = |habit: &str| {
+            self.text[here..].starts_with(habit) || habit.len() > 1 && self.text[previous..].starts_with(habit)
+        };
+        match self.word() {
+            "“" | "”" | "„" | "«" | "»" => return Some("a string is written in straight quotes: \"text\""),
+            "‘" | "’" | "´" => return Some("a character is written in straight quotes: 'c'"),
+            "–" | "—" => return Some("a minus is the plain `-`, and a comment starts with `--`"),
+            "'" if wanted.contains("type") || has(Token::Colon) || has(Token::Data) || has(Token::Type) => {
+                return Some("a type variable has no quote and is bound by `forall`: `forall a. a -> a`");
+            }
+            "'" => return Some("a character literal holds one character, 'c'; a string is written \"text\""),
+            _ => {}
+        }
+        if let Some((_, help)) = NEARBY_HABITS.iter().find(|(habit, _)| nearby(habit)) {
+            return Some(help);
+        }
+        if let Some((_, help)) = EARLIER_HABITS.iter().find(|(words, _)| has_word(words)) {
+            return Some(help);
+        }
+        Some(match self.peek() {
+            Token::Arrow | Token::Forall | Token::Unknown | Token::Cons if has(Token::Cons) => {
+                "`::` builds a list; an annotation is written `(e : T)`, and a signature `let f : T = e`"
+            }
+            Token::Colon if wanted.contains("`->`") || wanted == "`)`" => "a list pattern is written `x :: rest`",
+            Token::Equals if matches!(item[0].token, Token::Lower) => "a definition starts with `let`: `let f x = e`",
+            Token::Equals if wanted != "an expression" => "equality is written `==`",
+            Token::Bar | Token::Lower if item[0].token == Token::Type => {
+                "`type Name = A` is an alias; alternatives are declared with `data Name = A | B`"
+            }
+            _ if wanted.contains("`end`") => "a match closes with `end`: `match e with | p -> e end`",
+            _ if wanted == "`else`" => "an `if` has both branches: `if c then a else b`",
+            _ if self.starts_line() && self.peek() != Token::EndOfText && item.len() == 1 && self.at > 0 => {
+                "a token in column 1 is never an argument to the line above; indent it to continue that line"
+            }
+            _ => return None,
+        })
+    }
+
+    /// The tokens from the last one in column 1 up to the current one.
+    fn current_item(&self) -> &[Lexeme] {
+        let in_column_one = |lexeme: &Lexeme| self.text[..lexeme.span.start as usize].ends_with('\n');
+        let seen: &[Lexeme] = &self.lexemes[..=self.at];
+        &seen[seen.iter().rposition(in_column_one).unwrap_or(0)..]
+    }
+}

@@ -1,0 +1,261 @@
+//! Top-level items, and the binding forms that they share with `let` expressions.
+
+use super::types::starts_type;
+use super::{Parsed, Parser};
+use crate::syntax::{ConstructorDeclaration, DataDeclaration, Item, Kind, Name, NodeId, Span, Token};
+
+/// A `let` up to its `in`.
+pub(super) struct LetHead {
+    start: Span,
+    form: Form,
+}
+
+enum Form {
+    Plain { binder: NodeId, value: NodeId },
+    Destructuring { pattern: NodeId, value: NodeId },
+    Recursive { binders: NodeId, types: NodeId, values: NodeId },
+}
+
+/// One parameter of a lambda or a binding.
+pub(super) struct Parameter {
+    pub start: Span,
+    pub pattern: NodeId,
+    pub annotation: Option<NodeId>,
+}
+
+impl Parser<'_> {
+    pub(super) fn program(&mut self) -> Parsed<()> {
+        while self.peek() != Token::EndOfText {
+            let item: Item = self.item()?;
+            if let Item::Expression(node) = item
+                && self.peek() != Token::EndOfText
+            {
+                if !self.starts_line() {
+                    return Err(self.unexpected("the end of the expression"));
+                }
+                let error = self.fault(self.tree[node].span, "only the last item of a program may be an expression");
+                let help: &str = match self.tree[node].kind {
+                    Kind::Annotation | Kind::Cons => "a signature is part of its definition: `let f : T = e`",
+                    _ => "name it with `let x = …`, join the two with `;`, or indent the next line to continue it",
+                };
+                return Err(Box::new(error.with_related(self.span(), "another item starts here").with_help(help)));
+            }
+            self.tree.items.push(item);
+        }
+        Ok(())
+    }
+
+    fn item(&mut self) -> Parsed<Item> {
+        match self.peek() {
+            Token::Type => self.alias(),
+            Token::Data => self.data(),
+            Token::Val => {
+                let start: Span = self.advance();
+                let name: Name = self.name(Token::Lower, "a name")?;
+                let binder: NodeId = self.variable(name);
+                self.expect(Token::Colon, "`:`")?;
+                let ty: NodeId = self.type_expression()?;
+                let rest: NodeId = self.rest();
+                Ok(Item::Binding(self.finish(Kind::Val, start, [binder.0, ty.0, rest.0])))
+            }
+            Token::Let => {
+                let head: LetHead = self.let_head()?;
+                if self.peek() == Token::In || matches!(head.form, Form::Destructuring { .. }) {
+                    let start: Span = head.start;
+                    let term: NodeId = self.let_chain(head)?;
+                    return Ok(Item::Expression(self.annotated(term, start)?));
+                }
+                let rest: NodeId = self.rest();
+                Ok(Item::Binding(self.let_node(head, rest)))
+            }
+            _ if self.at > 0 && !self.starts_line() && !self.after_line_end() => Err(self.unexpected("a new item")),
+            _ => Ok(Item::Expression(self.expression()?)),
+        }
+    }
+
+    fn after_line_end(&self) -> bool {
+        self.text[self.lexemes[self.at - 1].span.end as usize..self.span().start as usize].contains('\n')
+    }
+
+    fn rest(&mut self) -> NodeId {
+        let end: u32 = self.lexemes[self.at - 1].span.end;
+        self.tree.add(Kind::Rest, Span { start: end, end }, [])
+    }
+
+    fn type_head(&mut self) -> Parsed<(Name, Vec<Name>)> {
+        let name: Name = self.name(Token::Upper, "a type name, which starts with a capital")?;
+        let mut parameters: Vec<Name> = Vec::new();
+        while matches!(self.peek(), Token::Lower | Token::Upper) && !self.starts_line() {
+            parameters.push(self.take_name());
+        }
+        Ok((name, parameters))
+    }
+
+    fn alias(&mut self) -> Parsed<Item> {
+        self.advance();
+        let (name, parameters) = self.type_head()?;
+        self.expect(Token::Equals, "`=`")?;
+        Ok(Item::Alias { name, parameters, body: self.type_expression()? })
+    }
+
+    fn data(&mut self) -> Parsed<Item> {
+        let mut group: Vec<DataDeclaration> = Vec::new();
+        while self.eat(if group.is_empty() { Token::Data } else { Token::And }) {
+            let (name, parameters) = self.type_head()?;
+            let mut declaration = DataDeclaration { name, parameters, refines: None, constructors: vec![], open: None };
+            if self.eat(Token::LEFT_ANGLE) {
+                self.expect(Token::Colon, "`<:`")?;
+                declaration.refines = Some(self.type_expression()?);
+            }
+            self.expect(Token::Equals, "`=`")?;
+            self.eat(Token::Bar);
+            loop {
+                if self.peek() == Token::Open {
+                    declaration.open = Some(self.advance());
+                } else {
+                    let name: Name = self.name(Token::Upper, "a constructor, which starts with a capital")?;
+                    if self.word() == "of" || self.word() == "deriving" {
+                        return Err(self.unexpected("a field's type or `|`"));
+                    }
+                    let fields: Vec<NodeId> = self.arguments(starts_type, Self::type_atom)?;
+                    declaration.constructors.push(ConstructorDeclaration { name, fields });
+                }
+                if !self.eat(Token::Bar) {
+                    break;
+                }
+            }
+            group.push(declaration);
+        }
+        Ok(Item::Data(group))
+    }
+
+    /// A run of `let … in`, taken in a loop since programs hold very long ones.
+    pub(super) fn let_chain(&mut self, first: LetHead) -> Parsed<NodeId> {
+        let mut heads: Vec<LetHead> = vec![first];
+        loop {
+            let keyword: Span = heads[heads.len() - 1].start;
+            self.close(Token::In, "`in`", keyword)?;
+            if self.peek() != Token::Let {
+                break;
+            }
+            heads.push(self.let_head()?);
+        }
+        let body: NodeId = self.sequence()?;
+        Ok(heads.into_iter().rev().fold(body, |body, head| self.let_node(head, body)))
+    }
+
+    fn let_node(&mut self, head: LetHead, body: NodeId) -> NodeId {
+        match head.form {
+            Form::Plain { binder, value } => self.finish(Kind::Let, head.start, [binder.0, value.0, body.0]),
+            Form::Destructuring { pattern, value } => self.single_arm(head.start, value, pattern, body),
+            Form::Recursive { binders, types, values } => {
+                self.finish(Kind::LetRec, head.start, [binders.0, types.0, values.0, body.0])
+            }
+        }
+    }
+
+    fn single_arm(&mut self, start: Span, scrutinee: NodeId, pattern: NodeId, body: NodeId) -> NodeId {
+        let (patterns, bodies) = (self.tree.add_list(&[pattern]), self.tree.add_list(&[body]));
+        self.finish(Kind::Match, start, [scrutinee.0, patterns.0, bodies.0])
+    }
+
+    pub(super) fn let_head(&mut self) -> Parsed<LetHead> {
+        let start: Span = self.advance();
+        if self.eat(Token::Rec) {
+            let (mut binders, mut types, mut values) = (Vec::new(), Vec::new(), Vec::new());
+            while binders.is_empty() || self.eat(Token::And) {
+                let (binder, value) = self.binding()?;
+                binders.push(binder);
+                types.push(self.skeleton(value)?);
+                values.push(if self.tree[value].kind == Kind::Annotation { self.tree[value].child(0) } else { value });
+            }
+            let [binders, types, values] = [binders, types, values].map(|list: Vec<NodeId>| self.tree.add_list(&list));
+            return Ok(LetHead { start, form: Form::Recursive { binders, types, values } });
+        }
+        if matches!(self.peek(), Token::LeftParen | Token::LeftBracket | Token::Upper | Token::Hash) {
+            let pattern: NodeId = self.pattern()?;
+            return Ok(LetHead { start, form: Form::Destructuring { pattern, value: self.definition()? } });
+        }
+        let (binder, value) = self.binding()?;
+        Ok(LetHead { start, form: Form::Plain { binder, value } })
+    }
+
+    /// `f x (y : A) : B = e`, as `f` and `\x (y : A) -> (e : B)`.
+    fn binding(&mut self) -> Parsed<(NodeId, NodeId)> {
+        let name: Name = self.name(Token::Lower, "a name")?;
+        let binder: NodeId = self.variable(name);
+        let parameters: Vec<Parameter> = self.parameters()?;
+        let body: NodeId = self.definition()?;
+        Ok((binder, self.lambdas(parameters, body)))
+    }
+
+    fn definition(&mut self) -> Parsed<NodeId> {
+        let annotation: Option<NodeId> = if self.eat(Token::Colon) { Some(self.type_expression()?) } else { None };
+        self.expect(Token::Equals, "`=`")?;
+        let body: NodeId = self.expression()?;
+        Ok(annotation.map_or(body, |ty| self.tree.add(Kind::Annotation, self.tree[body].span, [body.0, ty.0])))
+    }
+
+    /// What a recursive function's annotations say of its type, with holes for the rest.
+    fn skeleton(&mut self, function: NodeId) -> Parsed<NodeId> {
+        let node = self.tree[function];
+        let (parameter, body): (NodeId, NodeId) = match node.kind {
+            Kind::Annotation => return Ok(node.child(1)),
+            Kind::Lambda => (self.tree.add(Kind::TypeHole, node.span, []), node.child(1)),
+            Kind::AnnotatedLambda => (node.child(1), node.child(2)),
+            _ => return Ok(self.tree.add(Kind::TypeHole, node.span, [])),
+        };
+        let result: NodeId = self.nested(|parser| parser.skeleton(body))?;
+        Ok(self.tree.add(Kind::TypeArrow, node.span, [parameter.0, result.0]))
+    }
+
+    pub(super) fn parameters(&mut self) -> Parsed<Vec<Parameter>> {
+        let mut parameters: Vec<Parameter> = Vec::new();
+        loop {
+            let start: Span = self.span();
+            let (pattern, annotation): (NodeId, Option<NodeId>) = match self.peek() {
+                Token::Lower => (self.pattern_atom()?, None),
+                Token::LeftParen => {
+                    let parameter: NodeId = self.bracketed(Kind::Unit, Kind::Tuple, Self::annotated_pattern)?;
+                    match self.tree[parameter] {
+                        node if node.kind == Kind::Annotation => (node.child(0), Some(node.child(1))),
+                        _ => (parameter, None),
+                    }
+                }
+                _ => return Ok(parameters),
+            };
+            parameters.push(Parameter { start, pattern, annotation });
+        }
+    }
+
+    fn annotated_pattern(&mut self) -> Parsed<NodeId> {
+        let (start, is_first): (Span, bool) = (self.span(), self.lexemes[self.at - 1].token == Token::LeftParen);
+        let pattern: NodeId = self.pattern()?;
+        if !self.eat(Token::Colon) {
+            return Ok(pattern);
+        }
+        let ty: NodeId = self.type_expression()?;
+        if !is_first || self.peek() == Token::Comma {
+            let error = self.fault(self.since(start), "a component of a tuple parameter has no annotation of its own");
+            return Err(Box::new(error.with_help("annotate the whole parameter: `((x, y) : (A, B))`")));
+        }
+        Ok(self.finish(Kind::Annotation, start, [pattern.0, ty.0]))
+    }
+
+    pub(super) fn lambdas(&mut self, parameters: Vec<Parameter>, mut body: NodeId) -> NodeId {
+        for Parameter { start, mut pattern, annotation } in parameters.into_iter().rev() {
+            if self.tree[pattern].kind != Kind::Variable {
+                // No program can write this name, so it captures nothing.
+                let name = Name { symbol: self.names.intern("%argument"), span: self.tree[pattern].span };
+                let argument: NodeId = self.variable(name);
+                body = self.single_arm(start, argument, pattern, body);
+                pattern = self.variable(name);
+            }
+            body = match annotation {
+                Some(ty) => self.finish(Kind::AnnotatedLambda, start, [pattern.0, ty.0, body.0]),
+                None => self.finish(Kind::Lambda, start, [pattern.0, body.0]),
+            };
+        }
+        body
+    }
+}

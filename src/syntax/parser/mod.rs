@@ -1,0 +1,189 @@
+//! A recursive-descent parser. It stops at the first error.
+
+mod errors;
+mod expressions;
+mod items;
+mod patterns;
+mod types;
+
+use super::{Diagnostic, Kind, Lexeme, Name, Names, NodeId, Span, Token, Tree, lex};
+use crate::support::deep;
+
+type Parsed<T> = Result<T, Box<Diagnostic>>;
+
+/// Parses a program whose constructs nest at most `nesting` deep.
+pub fn parse(text: &str, names: &mut Names, nesting: usize) -> Parsed<Tree> {
+    let lexemes: Vec<Lexeme> = lex(text, Span::new(0..text.len()));
+    let mut tree: Tree = Tree::default();
+    tree.nodes.reserve(lexemes.len());
+    let mut parser = Parser { text, lexemes, at: 0, names, tree, depth: 0, nesting };
+    parser.program()?;
+    Ok(parser.tree)
+}
+
+pub fn too_deep(span: Span, nesting: usize) -> Diagnostic {
+    Diagnostic::limit(span, format!("this nests more than {nesting} deep"), "--max-nesting")
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    lexemes: Vec<Lexeme>,
+    at: usize,
+    names: &'a mut Names,
+    tree: Tree,
+    depth: usize,
+    nesting: usize,
+}
+
+impl<'a> Parser<'a> {
+    #[inline]
+    fn peek(&self) -> Token {
+        self.lexemes[self.at].token
+    }
+
+    fn peek_ahead(&self, distance: usize) -> Token {
+        self.lexemes.get(self.at + distance).map_or(Token::EndOfText, |lexeme| lexeme.token)
+    }
+
+    #[inline]
+    fn span(&self) -> Span {
+        self.lexemes[self.at].span
+    }
+
+    fn word(&self) -> &'a str {
+        &self.text[self.span().range()]
+    }
+
+    /// From `start` to the end of the last token taken.
+    fn since(&self, start: Span) -> Span {
+        start.to(self.lexemes[self.at.saturating_sub(1)].span)
+    }
+
+    fn starts_line(&self) -> bool {
+        self.text.as_bytes()[..self.span().start as usize].last().is_none_or(|byte| *byte == b'\n')
+    }
+
+    fn advance(&mut self) -> Span {
+        let span: Span = self.span();
+        self.at = (self.at + 1).min(self.lexemes.len() - 1);
+        span
+    }
+
+    fn eat(&mut self, token: Token) -> bool {
+        let found: bool = self.peek() == token;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    fn expect(&mut self, token: Token, wanted: &str) -> Parsed<Span> {
+        if self.peek() == token { Ok(self.advance()) } else { Err(self.unexpected(wanted)) }
+    }
+
+    /// Expects the token that ends the construct opened at `opener`.
+    fn close(&mut self, token: Token, wanted: &str, opener: Span) -> Parsed<Span> {
+        self.expect(token, wanted).map_err(|error| Box::new(error.with_related(opener, "to go with this")))
+    }
+
+    fn take_name(&mut self) -> Name {
+        Name { symbol: self.names.intern(self.word()), span: self.advance() }
+    }
+
+    fn name(&mut self, token: Token, wanted: &str) -> Parsed<Name> {
+        if self.peek() == token { Ok(self.take_name()) } else { Err(self.unexpected(wanted)) }
+    }
+
+    fn any_name(&mut self, wanted: &str) -> Parsed<Name> {
+        if self.peek() == Token::Upper { Ok(self.take_name()) } else { self.name(Token::Lower, wanted) }
+    }
+
+    fn variable(&mut self, name: Name) -> NodeId {
+        self.tree.add(Kind::Variable, name.span, [name.symbol.0])
+    }
+
+    /// A node that began at `start` and ends with the last token taken.
+    fn finish<const N: usize>(&mut self, kind: Kind, start: Span, slots: [u32; N]) -> NodeId {
+        self.tree.add(kind, self.since(start), slots)
+    }
+
+    #[inline]
+    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.depth >= self.nesting {
+            return Err(Box::new(too_deep(self.span(), self.nesting)));
+        }
+        self.depth += 1;
+        let result: Parsed<T> = deep(|| parse(self));
+        self.depth -= 1;
+        result
+    }
+
+    /// Elements between commas, up to and including `closer`. A trailing comma is allowed.
+    fn separated(
+        &mut self,
+        opener: Span,
+        closer: Token,
+        element: fn(&mut Self) -> Parsed<NodeId>,
+    ) -> Parsed<Vec<NodeId>> {
+        let mut elements: Vec<NodeId> = Vec::new();
+        while self.peek() != closer {
+            elements.push(element(self)?);
+            if !self.eat(Token::Comma) {
+                break;
+            }
+        }
+        self.close(closer, if closer == Token::RightParen { "`)`" } else { "`,` or `]`" }, opener)?;
+        Ok(elements)
+    }
+
+    /// `()`, `(x)` or `(x, y, …)`, as a node of kind `unit`, as `x`, or as a node of kind `tuple`.
+    fn bracketed(&mut self, unit: Kind, tuple: Kind, element: fn(&mut Self) -> Parsed<NodeId>) -> Parsed<NodeId> {
+        let start: Span = self.advance();
+        let elements: Vec<NodeId> = self.separated(start, Token::RightParen, element)?;
+        Ok(match elements[..] {
+            [] => self.finish(unit, start, []),
+            [only] => {
+                // An annotation is written with its brackets, so they belong to it.
+                if self.tree[only].kind == Kind::Annotation {
+                    self.tree[only].span = self.since(start);
+                }
+                only
+            }
+            _ => {
+                let list: NodeId = self.tree.add_list(&elements);
+                self.finish(tuple, start, [list.0])
+            }
+        })
+    }
+
+    /// `[x, y, …]`, as cells of `::`.
+    fn list_literal(&mut self, element: fn(&mut Self) -> Parsed<NodeId>) -> Parsed<NodeId> {
+        let start: Span = self.advance();
+        let elements: Vec<NodeId> = self.separated(start, Token::RightBracket, element)?;
+        let closer: Span = self.lexemes[self.at - 1].span;
+        let mut list: NodeId = self.tree.add(Kind::Nil, closer, []);
+        for head in elements.into_iter().rev() {
+            list = self.cons(head, list, self.tree[head].span.to(closer));
+        }
+        self.tree[list].span = start.to(closer);
+        Ok(list)
+    }
+
+    fn cons(&mut self, head: NodeId, tail: NodeId, span: Span) -> NodeId {
+        let fields: NodeId = self.tree.add_list(&[head, tail]);
+        self.tree.add(Kind::Cons, span, [fields.0])
+    }
+
+    /// As many `argument`s as follow. A token in column 1 is never one.
+    fn arguments(
+        &mut self,
+        starts: fn(Token) -> bool,
+        argument: fn(&mut Self) -> Parsed<NodeId>,
+    ) -> Parsed<Vec<NodeId>> {
+        let mut arguments: Vec<NodeId> = Vec::new();
+        while starts(self.peek()) && !self.starts_line() {
+            arguments.push(argument(self)?);
+        }
+        Ok(arguments)
+    }
+}

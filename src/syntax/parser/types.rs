@@ -1,0 +1,110 @@
+//! Written types.
+
+use super::{Parsed, Parser};
+use crate::syntax::{Kind, Name, NodeId, Span, Token};
+
+pub(super) fn starts_type(token: Token) -> bool {
+    use Token::{LeftBrace, LeftBracket, LeftParen, Lower, Top, Unknown, Upper};
+    matches!(token, Lower | Upper | Unknown | Top | LeftParen | LeftBracket | LeftBrace | Token::LEFT_ANGLE)
+}
+
+/// The infix type constructors, loosest first. All group to the right.
+const INFIX: [(Token, Kind); 3] =
+    [(Token::Arrow, Kind::TypeArrow), (Token::Join, Kind::TypeUnion), (Token::Meet, Kind::TypeIntersection)];
+
+impl Parser<'_> {
+    pub(super) fn type_expression(&mut self) -> Parsed<NodeId> {
+        self.type_infix(0)
+    }
+
+    fn type_infix(&mut self, loosest: usize) -> Parsed<NodeId> {
+        self.nested(|parser| {
+            let start: Span = parser.span();
+            let mut left: NodeId = parser.type_application()?;
+            while let Some(level) = INFIX.iter().position(|(token, _)| *token == parser.peek())
+                && level >= loosest
+                && !(parser.peek() == Token::Meet && parser.starts_line() && parser.peek_ahead(2) == Token::Dot)
+            {
+                parser.advance();
+                let right: NodeId = parser.type_infix(level)?;
+                left = parser.finish(INFIX[level].1, start, [left.0, right.0]);
+            }
+            Ok(left)
+        })
+    }
+
+    fn type_application(&mut self) -> Parsed<NodeId> {
+        match self.peek() {
+            Token::Forall => self.forall(),
+            Token::Upper | Token::Lower => self.type_name(starts_type),
+            _ => self.type_atom(),
+        }
+    }
+
+    fn forall(&mut self) -> Parsed<NodeId> {
+        let start: Span = self.advance();
+        let mut variables: Vec<Name> = vec![self.any_name("a type variable")?];
+        while !self.eat(Token::Dot) {
+            self.eat(Token::Comma);
+            variables.push(self.any_name("a type variable or `.`")?);
+        }
+        variables[0].span = start;
+        let body: NodeId = self.type_expression()?;
+        let quantify = |body: NodeId, name: Name| self.finish(Kind::TypeForall, name.span, [name.symbol.0, body.0]);
+        Ok(variables.into_iter().rev().fold(body, quantify))
+    }
+
+    fn type_name(&mut self, starts_argument: fn(Token) -> bool) -> Parsed<NodeId> {
+        let name: Name = self.take_name();
+        let arguments: Vec<NodeId> = self.arguments(starts_argument, Self::type_atom)?;
+        let list: NodeId = self.tree.add_list(&arguments);
+        Ok(self.finish(Kind::TypeName, name.span, [name.symbol.0, list.0]))
+    }
+
+    pub(super) fn type_atom(&mut self) -> Parsed<NodeId> {
+        let start: Span = self.span();
+        match self.peek() {
+            Token::Upper | Token::Lower => self.type_name(|_| false),
+            Token::Unknown | Token::Top => {
+                let kind: Kind = if self.peek() == Token::Top { Kind::TypeTop } else { Kind::TypeUnknown };
+                self.advance();
+                Ok(self.finish(kind, start, []))
+            }
+            Token::LeftParen => self.bracketed(Kind::TypeUnit, Kind::TypeTuple, Self::type_expression),
+            Token::LeftBracket => {
+                self.advance();
+                let element: NodeId = self.type_expression()?;
+                self.close(Token::RightBracket, "`]`", start)?;
+                Ok(self.finish(Kind::TypeList, start, [element.0]))
+            }
+            Token::LeftBrace => self.row(Kind::TypeRecord, Token::RightBrace, "`,`, `|` or `}`"),
+            Token::LEFT_ANGLE => self.row(Kind::TypeVariant, Token::RIGHT_ANGLE, "`,`, `|` or `>`"),
+            _ => Err(self.unexpected("a type")),
+        }
+    }
+
+    fn row(&mut self, kind: Kind, closer: Token, wanted: &str) -> Parsed<NodeId> {
+        let start: Span = self.advance();
+        let mut fields: Vec<(Name, NodeId)> = Vec::new();
+        while matches!(self.peek(), Token::Lower | Token::Upper) && self.peek_ahead(1) != closer {
+            let label: Name = self.take_name();
+            self.expect(Token::Colon, "`:` and the label's type")?;
+            fields.push((label, self.type_expression()?));
+            if !self.eat(Token::Comma) {
+                break;
+            }
+        }
+        // A row that is only a tail may leave out the bar: `{r}`, `<?>`.
+        let has_tail: bool = self.eat(Token::Bar) || fields.is_empty() && self.peek() != closer;
+        let mut row: NodeId = match self.peek() {
+            _ if !has_tail => self.tree.add(Kind::TypeEmptyRow, self.span(), []),
+            Token::Lower | Token::Upper | Token::Unknown => self.type_atom()?,
+            _ => return Err(self.unexpected("a row variable or `?`")),
+        };
+        for (label, ty) in fields.into_iter().rev() {
+            row = self.finish(Kind::TypeField, label.span, [label.symbol.0, ty.0, row.0]);
+        }
+        self.close(closer, wanted, start)?;
+        Ok(self.finish(kind, start, [row.0]))
+    }
+}

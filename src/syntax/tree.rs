@@ -1,0 +1,302 @@
+//! The syntax tree: one flat table of nodes with a uniform shape, which rule patterns match without knowing any kind.
+
+use super::{Operator, Span, Symbol};
+use crate::support::index_type;
+
+index_type! {
+    /// A node of a [`Tree`].
+    NodeId
+}
+
+/// What a node is. [`Kind::slots`] gives the shape of terms; patterns reuse the kinds of the terms they resemble.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    Int,
+    Float,
+    Bool,
+    Char,
+    String,
+    Unit,
+    /// A use or a binder: its name and, once resolved, its binder's number.
+    Variable,
+    Lambda,
+    AnnotatedLambda,
+    Apply,
+    Annotation,
+    Let,
+    LetRec,
+    Val,
+    If,
+    Sequence,
+    Binary(Operator),
+    Negate,
+    Tuple,
+    /// A resolved constructor with all its arguments.
+    Construct,
+    /// The pattern `?? p …`.
+    AnyConstructor,
+    Match,
+    EmptyRecord,
+    Extend,
+    Select,
+    Without,
+    Variant,
+    Ref,
+    Deref,
+    Assign,
+    Hint,
+    TypeLambda,
+    TypeApply,
+    /// Two contextual annotations of one term.
+    Either,
+    /// An annotated term that applies when a variable has a given type.
+    Given,
+    /// The items after a top-level binding, which stand as its body.
+    Rest,
+
+    // Name resolution turns these three into `Construct`.
+    /// A name and its arguments.
+    Constructor,
+    Nil,
+    /// The list of head and tail.
+    Cons,
+    /// A list of nodes: where it starts in the tree's lists, and its length.
+    List,
+
+    // Written types. Name resolution stores the meaning of a whole annotation in its root's last slot.
+    /// A name and its arguments.
+    TypeName,
+    /// The element type.
+    TypeList,
+    TypeArrow,
+    /// A name and the body.
+    TypeForall,
+    TypeTuple,
+    TypeUnit,
+    TypeTop,
+    TypeUnknown,
+    TypeHole,
+    TypeRecord,
+    TypeVariant,
+    /// A label, its type and the rest of the row.
+    TypeField,
+    TypeEmptyRow,
+    TypeIntersection,
+    TypeUnion,
+}
+
+/// What one slot of a term holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slot {
+    Term,
+    Terms,
+    Annotation,
+    Annotations,
+    Label,
+    Constructor,
+    Quantifier,
+}
+
+impl Kind {
+    pub fn slots(self) -> &'static [Slot] {
+        use Slot::{Annotation, Annotations, Constructor, Label, Quantifier, Term, Terms};
+        match self {
+            Kind::Negate | Kind::Ref | Kind::Deref => &[Term],
+            Kind::Lambda | Kind::Apply | Kind::Sequence | Kind::Binary(_) | Kind::Assign | Kind::Either => {
+                &[Term, Term]
+            }
+            Kind::AnnotatedLambda | Kind::Val | Kind::Given => &[Term, Annotation, Term],
+            Kind::Annotation | Kind::TypeApply => &[Term, Annotation],
+            Kind::Let | Kind::If => &[Term, Term, Term],
+            Kind::LetRec => &[Terms, Annotations, Terms, Term],
+            Kind::Tuple | Kind::AnyConstructor => &[Terms],
+            Kind::Construct => &[Constructor, Terms],
+            Kind::Match => &[Term, Terms, Terms],
+            Kind::Extend => &[Label, Term, Term],
+            Kind::Select | Kind::Without => &[Term, Label],
+            Kind::Variant => &[Label, Term],
+            Kind::Hint => &[Annotation, Term],
+            Kind::TypeLambda => &[Quantifier, Term],
+            _ => &[],
+        }
+    }
+
+    /// The construct's name in messages.
+    pub fn describe(self) -> &'static str {
+        match self {
+            Kind::Int | Kind::Float | Kind::Bool | Kind::Char | Kind::String | Kind::Unit => "this literal",
+            Kind::Variable => "a variable",
+            Kind::Lambda => "an unannotated lambda",
+            Kind::AnnotatedLambda => "an annotated lambda",
+            Kind::Apply => "an application",
+            Kind::Annotation => "an annotation",
+            Kind::Let => "`let`",
+            Kind::LetRec => "`let rec`",
+            Kind::Val => "`val` or a data field",
+            Kind::If => "`if`",
+            Kind::Sequence => "`;`",
+            Kind::Binary(_) | Kind::Negate => "this operator",
+            Kind::Tuple => "a tuple",
+            Kind::Construct => "a constructor",
+            Kind::AnyConstructor => "the pattern `??`",
+            Kind::Match => "`match`",
+            Kind::EmptyRecord | Kind::Extend => "a record",
+            Kind::Select => "record selection",
+            Kind::Without => "`without` on a record",
+            Kind::Variant => "a variant",
+            Kind::Ref => "a reference (`ref`)",
+            Kind::Deref => "reading a reference (`!`)",
+            Kind::Assign => "assigning to a reference (`:=`)",
+            Kind::Hint => "`hint`",
+            Kind::TypeLambda => "a type abstraction",
+            Kind::TypeApply => "a type application",
+            Kind::Either | Kind::Given => "a contextual annotation",
+            _ => "this construct",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    pub kind: Kind,
+    pub span: Span,
+    pub slots: [u32; 4],
+}
+
+impl Node {
+    /// Where a resolved annotation keeps its type.
+    pub const MEANING: usize = 3;
+
+    #[inline]
+    pub fn child(&self, slot: usize) -> NodeId {
+        NodeId(self.slots[slot])
+    }
+
+    pub fn symbol(&self, slot: usize) -> Symbol {
+        Symbol(self.slots[slot])
+    }
+
+    /// The 64 bits of a number.
+    pub fn bits(&self) -> u64 {
+        u64::from(self.slots[0]) | u64::from(self.slots[1]) << 32
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Name {
+    pub symbol: Symbol,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Item {
+    /// A `let`, `let rec` or `val` whose body is [`Kind::Rest`].
+    Binding(NodeId),
+    Alias {
+        name: Name,
+        parameters: Vec<Name>,
+        body: NodeId,
+    },
+    /// Mutually recursive data types.
+    Data(Vec<DataDeclaration>),
+    Expression(NodeId),
+}
+
+#[derive(Clone, Debug)]
+pub struct DataDeclaration {
+    pub name: Name,
+    pub parameters: Vec<Name>,
+    /// For a datasort, the written type that it refines.
+    pub refines: Option<NodeId>,
+    pub constructors: Vec<ConstructorDeclaration>,
+    /// Where `??` stands, in an open type.
+    pub open: Option<Span>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ConstructorDeclaration {
+    pub name: Name,
+    pub fields: Vec<NodeId>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Tree {
+    pub nodes: Vec<Node>,
+    lists: Vec<NodeId>,
+    pub items: Vec<Item>,
+}
+
+impl std::ops::Index<NodeId> for Tree {
+    type Output = Node;
+
+    #[inline]
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.index()]
+    }
+}
+
+impl std::ops::IndexMut<NodeId> for Tree {
+    fn index_mut(&mut self, id: NodeId) -> &mut Node {
+        &mut self.nodes[id.index()]
+    }
+}
+
+impl Tree {
+    #[inline]
+    pub fn add<const N: usize>(&mut self, kind: Kind, span: Span, given: [u32; N]) -> NodeId {
+        let mut slots: [u32; 4] = [0; 4];
+        slots[..N].copy_from_slice(&given);
+        self.nodes.push(Node { kind, span, slots });
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn add_list(&mut self, elements: &[NodeId]) -> NodeId {
+        let start: u32 = self.lists.len() as u32;
+        self.lists.extend_from_slice(elements);
+        self.add(Kind::List, Span::default(), [start, elements.len() as u32])
+    }
+
+    #[inline]
+    pub fn list(&self, id: NodeId) -> &[NodeId] {
+        &self.lists[self[id].slots[0] as usize..][..self[id].slots[1] as usize]
+    }
+
+    /// The list in one of a node's slots.
+    pub fn list_at(&self, id: NodeId, slot: usize) -> &[NodeId] {
+        self.list(self[id].child(slot))
+    }
+
+    /// A resolved term's subterms, binders and patterns.
+    pub fn subterms(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
+        self[id].kind.slots().iter().enumerate().flat_map(move |(at, slot)| {
+            let many: &[NodeId] = if *slot == Slot::Terms { self.list_at(id, at) } else { &[] };
+            (*slot == Slot::Term).then(|| self[id].child(at)).into_iter().chain(many.iter().copied())
+        })
+    }
+
+    /// The binders and the bound terms of a `let`, `let rec` or `val`, which has no term.
+    pub fn bindings(&self, id: NodeId) -> Vec<(NodeId, Option<NodeId>)> {
+        match self[id].kind {
+            Kind::Let => vec![(self[id].child(0), Some(self[id].child(1)))],
+            Kind::Val => vec![(self[id].child(0), None)],
+            Kind::LetRec => self.list_at(id, 0).iter().zip(self.list_at(id, 2)).map(|(x, e)| (*x, Some(*e))).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether a resolved term is a syntactic value: evaluating it does nothing but build it.
+    pub fn is_value(&self, id: NodeId) -> bool {
+        let mut pending: smallvec::SmallVec<[NodeId; 8]> = smallvec::smallvec![id];
+        while let Some(id) = pending.pop() {
+            match self[id].kind {
+                Kind::Lambda | Kind::AnnotatedLambda => {}
+                Kind::Either => pending.push(self[id].child(0)),
+                Kind::Tuple | Kind::Construct | Kind::Extend | Kind::Variant => pending.extend(self.subterms(id)),
+                Kind::Annotation | Kind::Given | Kind::Hint | Kind::TypeLambda => pending.extend(self.subterms(id)),
+                kind if kind.slots().is_empty() => {}
+                _ => return false,
+            }
+        }
+        true
+    }
+}
