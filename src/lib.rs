@@ -4,6 +4,7 @@ mod cast;
 mod eval;
 mod rules;
 mod scope;
+mod solve;
 mod support;
 mod syntax;
 mod types;

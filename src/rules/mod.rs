@@ -1,4 +1,44 @@
 //! Rule files to a mode-checked rule set.
+//!
+//! `file` reads lines into statements, `assemble` applies includes and removals, `notation`, `line` and `form` parse
+//! each judgment, `modes` checks the order of premises, and `compile` produces the clauses that the solver runs.
+
+mod assemble;
+mod clause;
+mod compile;
+mod file;
+mod form;
+mod hidden;
+mod index;
+mod line;
+mod modes;
+mod notation;
+mod primitives;
+mod shipped;
+
+use std::sync::Arc;
+
+use crate::support::index_type;
+use crate::syntax::{Diagnostic, Source, Span};
+pub use assemble::{Origin, Reader};
+pub use clause::{Clause, Expression, Filler, Pattern, Premise, Register, Repetition, Sequence, Setup};
+pub use index::{ClauseIndex, key_of_head, key_of_kind};
+pub use notation::{Judgment, Mode, Piece, Slot, Sort, TextPiece};
+pub use primitives::Primitive;
+pub use shipped::{SHIPPED, Shipped, ShippedKind, shipped};
+
+index_type! {
+    /// A judgment of a [`RuleSet`]. The primitives come first.
+    JudgmentId
+}
+index_type! {
+    /// A rule of a [`RuleSet`].
+    RuleId
+}
+index_type! {
+    /// One conclusion of a rule, with that rule's premises.
+    ClauseId
+}
 
 /// How the programs of a rule set run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -10,4 +50,124 @@ pub enum Runtime {
     Subtyping,
     /// With types erased.
     Erased,
+}
+
+impl Runtime {
+    pub const NAMED: [(&str, Runtime); 3] =
+        [("casts", Runtime::Casts), ("subtyping", Runtime::Subtyping), ("erased", Runtime::Erased)];
+}
+
+/// When equalities are solved.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Schedule {
+    /// At the end of a batch. No rule sees a solution.
+    #[default]
+    Batched,
+    /// At once. Each premise sees the solutions so far, and alternatives backtrack.
+    Greedy,
+}
+
+impl Schedule {
+    pub const NAMED: [(&str, Schedule); 2] = [("batched", Schedule::Batched), ("greedy", Schedule::Greedy)];
+}
+
+/// A rule as it was written.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub name: String,
+    pub source: Arc<Source>,
+    /// The rule's name in its file.
+    pub span: Span,
+    /// Whether a failure goes on to the next rule that matches.
+    pub alternative: bool,
+    /// The lines above the bar, guards included, without comments.
+    pub premises: Vec<Span>,
+    pub conclusions: Vec<Span>,
+}
+
+/// A diagnostic about a rule file, with that file.
+#[derive(Clone, Debug)]
+pub struct RuleDiagnostic {
+    pub source: Arc<Source>,
+    pub diagnostic: Diagnostic,
+}
+
+#[derive(Debug)]
+pub struct RuleSet {
+    /// The shipped name or the path.
+    pub name: String,
+    /// Every file that was read, the set's own first.
+    pub files: Vec<Arc<Source>>,
+    pub schedule: Schedule,
+    pub runtime: Runtime,
+    pub judgments: Vec<Judgment>,
+    /// In the order in which they are tried.
+    pub rules: Vec<Rule>,
+    pub clauses: Vec<Clause>,
+    /// By judgment.
+    pub indices: Vec<ClauseIndex>,
+    /// The judgment `e => A`, which is demanded of every top-level item.
+    pub root: JudgmentId,
+}
+
+impl RuleSet {
+    /// Loads a set and all that it includes. `reader` is asked for the files that are not shipped.
+    pub fn load(origin: Origin, reader: &mut Reader) -> Result<RuleSet, Vec<RuleDiagnostic>> {
+        let assembly: assemble::Assembly = assemble::assemble(origin, reader).map_err(|error| vec![*error])?;
+        let (parsed, mut errors): (Vec<line::ParsedClause>, Vec<RuleDiagnostic>) = line::parse_rules(&assembly);
+        errors.extend(modes::check(&assembly, &parsed));
+        let mut clauses: Vec<Clause> = Vec::with_capacity(parsed.len());
+        for clause in parsed.iter().take(if errors.is_empty() { usize::MAX } else { 0 }) {
+            match compile::compile(&assembly.judgments, clause) {
+                Ok(compiled) => clauses.push(compiled),
+                Err(error) => errors.push(assembly.rules[clause.rule.index()].blame(*error)),
+            }
+        }
+        errors.extend(assembly.misplaced_alternative());
+        errors.dedup_by_key(|error| (error.diagnostic.span, error.diagnostic.message.clone()));
+        let root: Option<JudgmentId> = assembly.root().map_err(|error| errors.push(*error)).ok();
+        let Some(root) = root.filter(|_| errors.is_empty()) else { return Err(errors) };
+        let assemble::Assembly { name, files, schedule, runtime, judgments, rules } = assembly;
+        let indices: Vec<ClauseIndex> = index::build(&judgments, &clauses);
+        Ok(RuleSet { name, files, schedule, runtime, judgments, rules, clauses, indices, root })
+    }
+
+    #[inline]
+    pub fn judgment(&self, id: JudgmentId) -> &Judgment {
+        &self.judgments[id.index()]
+    }
+
+    #[inline]
+    pub fn clause(&self, id: ClauseId) -> &Clause {
+        &self.clauses[id.index()]
+    }
+
+    #[inline]
+    pub fn rule_of(&self, clause: ClauseId) -> &Rule {
+        &self.rules[self.clause(clause).rule.index()]
+    }
+
+    /// The rules that an earlier one always hides.
+    pub fn warnings(&self) -> Vec<RuleDiagnostic> {
+        hidden::hidden_rules(self)
+    }
+}
+
+impl Rule {
+    pub fn text(&self, line: Span) -> &str {
+        self.source.slice(line)
+    }
+
+    fn blame(&self, mut diagnostic: Diagnostic) -> RuleDiagnostic {
+        diagnostic.message = format!("in rule `{}`: {}", self.name, diagnostic.message);
+        diagnostic.rule = Some(self.name.clone());
+        RuleDiagnostic { source: self.source.clone(), diagnostic }
+    }
+}
+
+/// The result of reading part of a rule file.
+type Read<T> = Result<T, Box<Diagnostic>>;
+
+fn fault<T>(code: &'static str, span: Span, message: impl Into<String>) -> Read<T> {
+    Err(Box::new(Diagnostic::error(code, span, message)))
 }

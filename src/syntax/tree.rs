@@ -98,6 +98,51 @@ pub enum Slot {
 }
 
 impl Kind {
+    /// One more than the greatest [`Kind::ordinal`].
+    pub const TERMS: usize = 35;
+
+    /// A small number for each kind of term. The binary operators share one with whatever is not a term.
+    #[inline]
+    pub fn ordinal(self) -> usize {
+        match self {
+            Kind::Int => 0,
+            Kind::Float => 1,
+            Kind::Bool => 2,
+            Kind::Char => 3,
+            Kind::String => 4,
+            Kind::Unit => 5,
+            Kind::Variable => 6,
+            Kind::Lambda => 7,
+            Kind::AnnotatedLambda => 8,
+            Kind::Apply => 9,
+            Kind::Annotation => 10,
+            Kind::Let => 11,
+            Kind::LetRec => 12,
+            Kind::Val => 13,
+            Kind::If => 14,
+            Kind::Sequence => 15,
+            Kind::Negate => 16,
+            Kind::Tuple => 17,
+            Kind::Construct => 18,
+            Kind::AnyConstructor => 19,
+            Kind::Match => 20,
+            Kind::EmptyRecord => 21,
+            Kind::Extend => 22,
+            Kind::Select => 23,
+            Kind::Without => 24,
+            Kind::Variant => 25,
+            Kind::Ref => 26,
+            Kind::Deref => 27,
+            Kind::Assign => 28,
+            Kind::Hint => 29,
+            Kind::TypeLambda => 30,
+            Kind::TypeApply => 31,
+            Kind::Either => 32,
+            Kind::Given => 33,
+            _ => 34,
+        }
+    }
+
     pub fn slots(self) -> &'static [Slot] {
         use Slot::{Annotation, Annotations, Constructor, Label, Quantifier, Term, Terms};
         match self {

@@ -78,6 +78,11 @@ impl DataTable {
         self.constructors[id.index()]
     }
 
+    /// Whether the declaration of a data type or a datasort lists `constructor`.
+    pub fn lists(&self, id: DataId, constructor: ConstructorId) -> bool {
+        self.data(id).constructors.binary_search_by_key(&constructor, |(candidate, _)| *candidate).is_ok()
+    }
+
     /// The field types of `constructor` in the data type `ty`, if it is one of that type's constructors.
     pub fn fields(&self, types: &mut Types, constructor: ConstructorId, ty: TypeId) -> Option<Parts> {
         let Head::Data(id) = types.head(ty) else { return None };

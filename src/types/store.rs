@@ -248,6 +248,14 @@ impl Types {
         }
     }
 
+    /// Whether two types have the same outermost constructor and as many parts. Quantifiers' names do not count.
+    #[inline]
+    pub fn same_constructor(&self, left: TypeId, right: TypeId) -> bool {
+        let (left, right): (&Node, &Node) = (&self.nodes[left.index()], &self.nodes[right.index()]);
+        left.arity == right.arity
+            && (left.head == right.head || matches!((left.head, right.head), (Head::Forall(_), Head::Forall(_))))
+    }
+
     pub fn arrow(&mut self, parameter: TypeId, result: TypeId) -> TypeId {
         self.intern(Head::Arrow, &[parameter, result])
     }

@@ -1,0 +1,129 @@
+//! A rule in the form that the solver runs. Each metavariable is a register, written once on any path.
+
+use super::{JudgmentId, Primitive, RuleId, Sort, TextPiece};
+use crate::syntax::{Kind, Span};
+use crate::types::{Head, TypeId};
+
+/// A place in a goal's frame.
+pub type Register = usize;
+
+#[derive(Debug)]
+pub struct Clause {
+    pub rule: RuleId,
+    pub judgment: JudgmentId,
+    /// The conclusion's line.
+    pub span: Span,
+    pub registers: usize,
+    /// By slot, what the conclusion's inputs must match.
+    pub inputs: Vec<(usize, Pattern)>,
+    /// Sequences of the conclusion that a premise walks together, so that they must be equally long.
+    pub same_lengths: Vec<(Sequence, Sequence)>,
+    pub guards: Vec<Premise>,
+    pub premises: Vec<Premise>,
+    /// The message with which the rule fails after its premises.
+    pub error: Option<Vec<TextPiece>>,
+    /// The existentials that only the outputs mention.
+    pub fresh: Vec<Register>,
+    pub outputs: Vec<(usize, Expression)>,
+    /// Whether every premise is a primitive that finishes on the spot.
+    pub is_leaf: bool,
+}
+
+#[derive(Debug)]
+pub struct Premise {
+    pub span: Span,
+    pub judgment: JudgmentId,
+    pub primitive: Option<Primitive>,
+    /// For a guard: whether it is written with `unless`.
+    pub negated: bool,
+    /// How many generalisations follow it in its rule; each opens a scope around it.
+    pub depth: u32,
+    /// The existentials that it mentions first. All repetitions share them.
+    pub fresh: Vec<Register>,
+    pub context: Vec<Setup>,
+    pub inputs: Vec<(usize, Expression)>,
+    pub outputs: Vec<(usize, Pattern)>,
+    pub repetition: Option<Repetition>,
+    /// The term that it converts.
+    pub cast: Option<Expression>,
+    /// Whether a type among its inputs comes from the conclusion's inputs.
+    pub inherits: bool,
+}
+
+/// One entry of a premise's context.
+#[derive(Debug)]
+pub enum Setup {
+    Existential(Register),
+    /// A new type variable, and the register of the quantifier that it opens.
+    Variable(Register, Option<Register>),
+    /// Makes a written type variable stand for a type.
+    Define(Register, Expression),
+    Bind(Register, Expression),
+    /// Gives a subterm a type for this premise only.
+    Assume(Register, Expression),
+    Hint(Expression),
+}
+
+/// A sequence metavariable. Terms are a list node and types a tuple type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sequence {
+    pub whole: Register,
+    pub element: Register,
+    pub sort: Sort,
+}
+
+#[derive(Debug)]
+pub struct Repetition {
+    pub walked: Vec<Sequence>,
+    pub collected: Vec<Sequence>,
+    /// Holds where the collected elements are kept meanwhile.
+    pub scratch: Register,
+}
+
+#[derive(Debug)]
+pub enum Pattern {
+    Any,
+    Bind(Register),
+    /// The value that the register already has.
+    Same(Register, Sort),
+    /// A term of this kind, and the register that takes it.
+    OfKind(Kind, Register),
+    /// One pattern for each slot of the kind.
+    Term(Kind, Vec<Pattern>),
+    List(Vec<Pattern>),
+    Type(Head, Vec<Pattern>),
+    Variable(Register),
+    Existential(Register),
+    /// A tuple of any length.
+    Tuple(Box<Pattern>),
+    /// A data type's name, and its arguments as a tuple.
+    Data(Box<[Pattern; 2]>),
+    /// Label, field and rest. A label that is known is looked for in the whole row; otherwise the first is taken.
+    Field(Box<[Pattern; 3]>),
+    /// The quantifier's register, and the body with its variable loose.
+    Forall(Register, Box<Pattern>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Filler {
+    Fresh,
+    Unknown,
+}
+
+#[derive(Debug)]
+pub enum Expression {
+    Register(Register),
+    Constant(TypeId),
+    /// The goal's subject.
+    This,
+    Type(Head, Vec<Expression>),
+    Data(Register, Register),
+    Field(Register, Box<[Expression; 2]>),
+    /// A quantifier that a pattern matched, around a body with its variable loose.
+    Forall(Register, Box<Expression>),
+    /// A body with its variable loose, and the witness.
+    Open(Box<[Expression; 2]>),
+    Fill(Box<Expression>, Filler),
+    ShapeOfType(Box<Expression>),
+    ShapeOfThis,
+}

@@ -1,0 +1,250 @@
+//! One line of a rule: its guard word, context, judgment, cast and repetition.
+
+use super::assemble::Assembly;
+use super::file::{first_word, trimmed};
+use super::form::{self, Form, Meta, Range};
+use super::notation::{Word, words};
+use super::{Judgment, JudgmentId, Mode, Primitive, Read, Rule, RuleDiagnostic, RuleId, Sort, fault};
+use crate::syntax::{Diagnostic, Span};
+
+/// The most lines above a bar.
+const MOST_PREMISES: usize = 200;
+
+/// A rule with one of its conclusions.
+pub struct ParsedClause<'a> {
+    pub rule: RuleId,
+    pub text: &'a str,
+    pub conclusion: Line<'a>,
+    pub premises: Vec<Line<'a>>,
+    /// The quoted text of a last premise `error "…"`.
+    pub error: Option<Span>,
+}
+
+#[derive(Clone)]
+pub struct Line<'a> {
+    pub span: Span,
+    /// `Some(true)` after `when`, and `Some(false)` after `unless`.
+    pub guard: Option<bool>,
+    pub context: Vec<Entry<'a>>,
+    pub judgment: JudgmentId,
+    pub slots: Vec<Form<'a>>,
+    pub cast: Option<Form<'a>>,
+    pub repeated: bool,
+}
+
+/// What stands before `|-`.
+#[derive(Clone)]
+pub enum Entry<'a> {
+    /// `x : A`, or `e : A` for a subterm.
+    Typed(Meta<'a>, Form<'a>),
+    /// `a` or `^a`.
+    Declared(Meta<'a>),
+    /// `a = A`.
+    Defined(Meta<'a>, Form<'a>),
+    Hint(Form<'a>),
+}
+
+impl<'a> Line<'a> {
+    /// The forms in the slots of one mode.
+    pub fn slots_of<'s>(
+        &'s self,
+        judgments: &'s [Judgment],
+        mode: Mode,
+    ) -> impl Iterator<Item = (usize, &'s Form<'a>)> {
+        self.slots.iter().enumerate().filter(move |(at, _)| judgments[self.judgment.index()].slots[*at].mode == mode)
+    }
+
+    /// Calls `visit` on the metavariables that the line reads, as a premise.
+    pub fn each_input(&self, judgments: &[Judgment], visit: &mut impl FnMut(Meta<'a>)) {
+        for entry in &self.context {
+            match entry {
+                Entry::Typed(meta, ty) | Entry::Defined(meta, ty) => {
+                    visit(*meta);
+                    ty.each_meta(visit);
+                }
+                Entry::Hint(ty) => ty.each_meta(visit),
+                Entry::Declared(_) => {}
+            }
+        }
+        let inputs = self.slots_of(judgments, Mode::In).map(|(_, form)| form);
+        inputs.chain(&self.cast).for_each(|form| form.each_meta(visit));
+    }
+}
+
+pub fn parse_rules(assembly: &Assembly) -> (Vec<ParsedClause<'_>>, Vec<RuleDiagnostic>) {
+    // A line is read as the judgment with the most keywords that fits, and as a primitive only as a last resort.
+    let mut order: Vec<(JudgmentId, &Judgment)> = (0..).map(JudgmentId).zip(&assembly.judgments).collect();
+    order.sort_by_cached_key(|(_, form)| (std::cmp::Reverse(form.keywords().count()), form.primitive.is_some()));
+    let (mut clauses, mut errors): (Vec<ParsedClause>, Vec<RuleDiagnostic>) = (Vec::new(), Vec::new());
+    for (id, rule) in (0..).map(RuleId).zip(&assembly.rules) {
+        let reader = LineReader { text: &rule.source.text, order: &order, judgments: &assembly.judgments };
+        errors.extend(reader.rule(id, rule, &mut clauses).err().map(|error| rule.blame(*error)));
+    }
+    (clauses, errors)
+}
+
+struct LineReader<'a, 'j> {
+    text: &'a str,
+    order: &'j [(JudgmentId, &'j Judgment)],
+    judgments: &'j [Judgment],
+}
+
+impl<'a> LineReader<'a, '_> {
+    fn rule(&self, id: RuleId, rule: &Rule, clauses: &mut Vec<ParsedClause<'a>>) -> Read<()> {
+        if rule.premises.len() > MOST_PREMISES {
+            return fault("rule-syntax", rule.span, format!("it has more than {MOST_PREMISES} premises"));
+        }
+        let is_error = |line: &&Span| &self.text[first_word(self.text, **line).0.range()] == "error";
+        let error: Option<Span> = rule.premises.last().filter(is_error).map(|line| first_word(self.text, *line).1);
+        let lines: &[Span] = &rule.premises[..rule.premises.len() - usize::from(error.is_some())];
+        if let Some(early) = lines.iter().find(is_error) {
+            return fault("rule-syntax", *early, "`error` is the last premise, since nothing runs after it");
+        }
+        let mut premises: Vec<Line> = lines.iter().map(|line| self.premise(*line)).collect::<Read<_>>()?;
+        if let Some(late) = premises.iter().skip_while(|line| line.guard.is_some()).find(|line| line.guard.is_some()) {
+            return fault(
+                "rule-syntax",
+                late.span,
+                "a guard comes before the other premises, since it selects the rule",
+            );
+        }
+        for (at, span) in rule.conclusions.iter().enumerate() {
+            let conclusion: Line = self.conclusion(*span)?;
+            let is_last: bool = at + 1 == rule.conclusions.len();
+            let mut premises: Vec<Line> = if is_last { std::mem::take(&mut premises) } else { premises.clone() };
+            self.read_definitions(&conclusion, &mut premises);
+            clauses.push(ParsedClause { rule: id, text: self.text, conclusion, premises, error });
+        }
+        Ok(())
+    }
+
+    /// `A = B`, where nothing else supplies `A`, names `B`. It is the same as `B is A`.
+    fn read_definitions(&self, conclusion: &Line<'a>, premises: &mut [Line<'a>]) {
+        for at in 0..premises.len() {
+            let (earlier, rest): (&mut [Line], &mut [Line]) = premises.split_at_mut(at);
+            let (true, Form::Meta(left)) = (rest[0].judgment == Primitive::Equal.id(), &rest[0].slots[0]) else {
+                continue;
+            };
+            let others = earlier.iter().chain(&rest[1..]).flat_map(|line| line.slots_of(self.judgments, Mode::Out));
+            let mut supplied: bool = left.range != Range::Any;
+            for (_, form) in conclusion.slots_of(self.judgments, Mode::In).chain(others) {
+                form.each_meta(&mut |meta| supplied |= meta == *left);
+            }
+            if !supplied {
+                rest[0].judgment = Primitive::Is.id();
+                rest[0].slots.reverse();
+            }
+        }
+    }
+
+    fn conclusion(&self, span: Span) -> Read<Line<'a>> {
+        let words: Vec<Word> = words(self.text, span);
+        if let Some(word) = words.iter().find(|word| matches!(word.text, "|-" | "cast")) {
+            let message: String = format!("`{}` belongs in a premise; a conclusion's context is implicit", word.text);
+            return fault("rule-syntax", word.span, message);
+        }
+        let (judgment, slots): (JudgmentId, Vec<Form>) = self.judgment(span, &words)?;
+        if self.judgments[judgment.index()].primitive.is_some() {
+            let name: String = self.judgments[judgment.index()].declaration();
+            return fault("rule-syntax", span, format!("`{name}` is a primitive, so no rule can conclude it"));
+        }
+        Ok(Line { span, guard: None, context: Vec::new(), judgment, slots, cast: None, repeated: false })
+    }
+
+    fn premise(&self, whole: Span) -> Read<Line<'a>> {
+        let all: Vec<Word> = words(self.text, whole);
+        let (mut words, mut span): (&[Word], Span) = (&all, whole);
+        let mut guard: Option<bool> = None;
+        if let [first @ Word { text: "when" | "unless", .. }, rest @ ..] = words {
+            (guard, words, span.start) = (Some(first.text == "when"), rest, first.span.end);
+        }
+        let mut repeated: bool = self.strip_ellipsis(&mut words, &mut span);
+        let mut cast: Option<Form> = None;
+        if let Some(at) = words.iter().position(|word| word.text == "cast") {
+            cast = Some(form::parse(self.text, Span { start: words[at].span.end, ..span }, Sort::Term)?);
+            (span.end, words) = (words[at].span.start, &words[..at]);
+            repeated |= self.strip_ellipsis(&mut words, &mut span);
+        }
+        let mut context: Vec<Entry> = Vec::new();
+        if let Some(turnstile) = words.iter().position(|word| word.text == "|-") {
+            for entry in words[..=turnstile].split_inclusive(|word| word.text == ",") {
+                let (separator, entry): (Word, &[Word]) = (entry[entry.len() - 1], &entry[..entry.len() - 1]);
+                context.push(self.entry(Span { end: separator.span.start, ..span }, entry)?);
+                span.start = separator.span.end;
+            }
+            words = &words[turnstile + 1..];
+        }
+        let (judgment, slots): (JudgmentId, Vec<Form>) = self.judgment(trimmed(self.text, span), words)?;
+        let line = Line { span: whole, guard, context, judgment, slots, cast, repeated };
+        self.check_extras(&line).map(|()| line)
+    }
+
+    fn strip_ellipsis(&self, words: &mut &[Word], span: &mut Span) -> bool {
+        let Some((last, earlier)) = words.split_last() else { return false };
+        let found: bool = last.text == "..." && last.span.end == trimmed(self.text, *span).end;
+        if found {
+            (span.end, *words) = (last.span.start, earlier);
+        }
+        found
+    }
+
+    fn check_extras(&self, line: &Line) -> Read<()> {
+        let judgment: &Judgment = &self.judgments[line.judgment.index()];
+        let is_plain: bool = line.context.is_empty() && line.cast.is_none() && !line.repeated;
+        let is_test: bool = judgment.primitive.is_some_and(Primitive::is_test);
+        let message: &str = match line.guard {
+            Some(_) if !is_test => "a guard is one of the primitive tests, such as `mono A` or `A is B -> C`",
+            Some(_) if !is_plain => "a guard has no context, cast or `...`",
+            _ if judgment.primitive == Some(Primitive::Hint) && line.guard != Some(true) => "write `when hinted A`",
+            _ if line.cast.is_some() && (judgment.sides().is_none() || judgment.subject.is_some()) => {
+                "`cast` belongs on a premise that relates two types"
+            }
+            _ if judgment.primitive.is_some_and(Primitive::ends_batch) && !is_plain => {
+                "this primitive takes no context, cast or `...`; a group is written `generalize each (A, ...) as (B, ...)`"
+            }
+            _ => return Ok(()),
+        };
+        fault("rule-syntax", line.span, message)
+    }
+
+    fn entry(&self, span: Span, words: &[Word]) -> Read<Entry<'a>> {
+        let after = |word: &Word| form::parse(self.text, Span { start: word.span.end, ..span }, Sort::Type);
+        let meta = |span: Span, sort: Sort| match form::parse(self.text, span, sort)? {
+            Form::Meta(meta) if sort == Sort::Term || meta.range != Range::Any => Ok(meta),
+            _ => fault(
+                "rule-syntax",
+                trimmed(self.text, span),
+                "a context holds `x : A`, `a`, `^a`, `a = A` or `hint A`",
+            ),
+        };
+        match words {
+            [hint @ Word { text: "hint", .. }, ..] => Ok(Entry::Hint(after(hint)?)),
+            [name, colon @ Word { text: ":", .. }, ..] => Ok(Entry::Typed(meta(name.span, Sort::Term)?, after(colon)?)),
+            [name, sign @ Word { text: "=", .. }, ..] => Ok(Entry::Defined(meta(name.span, Sort::Type)?, after(sign)?)),
+            _ => Ok(Entry::Declared(meta(span, Sort::Type)?)),
+        }
+    }
+
+    fn judgment(&self, span: Span, words: &[Word]) -> Read<(JudgmentId, Vec<Form<'a>>)> {
+        let mut first_error: Option<Box<Diagnostic>> = None;
+        for (id, judgment) in self.order {
+            let Some(spans) = judgment.split(self.text, span, words) else { continue };
+            let slots = spans.into_iter().zip(&judgment.slots).map(|(at, slot)| form::parse(self.text, at, slot.sort));
+            match slots.collect::<Read<Vec<Form>>>() {
+                Ok(slots) => return Ok((*id, slots)),
+                Err(error) => drop(first_error.get_or_insert(error)),
+            }
+        }
+        Err(first_error.unwrap_or_else(|| {
+            let declared = self.judgments.iter().filter(|judgment| judgment.primitive.is_none());
+            let forms: Vec<String> =
+                declared.map(|j| format!("`{}`", j.write(|at| j.slots[at].name.clone()))).collect();
+            let message: String = format!("`{}` is not a judgment", &self.text[span.range()]);
+            let help: String = match forms.is_empty() {
+                true => "no judgment is declared; start with `include gpc` or `include judgments`".to_owned(),
+                false => format!("the declared judgments are {}", forms.join(", ")),
+            };
+            Box::new(Diagnostic::error("unknown-judgment", span, message).with_help(help))
+        }))
+    }
+}

@@ -1,0 +1,273 @@
+//! Judgment forms: their declarations, and how a line is cut at their keywords.
+
+use super::file::{first_word, trimmed};
+use super::{Primitive, Read, fault};
+use crate::syntax::Span;
+
+/// The most slots that a judgment may have.
+const MOST_SLOTS: usize = 8;
+
+/// What a slot or a metavariable holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sort {
+    /// A term or a pattern.
+    Term,
+    Type,
+    Label,
+    Constructor,
+    /// The name of a data type.
+    Data,
+}
+
+impl Sort {
+    pub fn describe(self) -> &'static str {
+        match self {
+            Sort::Term => "a term",
+            Sort::Type => "a type",
+            Sort::Label => "a label",
+            Sort::Constructor => "a constructor",
+            Sort::Data => "the name of a data type",
+        }
+    }
+
+    fn of_slot(name: &str) -> Sort {
+        match name.chars().next() {
+            Some('l') => Sort::Label,
+            Some('c') => Sort::Constructor,
+            Some('D') => Sort::Data,
+            Some(first) if first.is_uppercase() || first == 'a' => Sort::Type,
+            _ => Sort::Term,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    In,
+    Out,
+}
+
+#[derive(Clone, Debug)]
+pub struct Slot {
+    pub name: String,
+    pub sort: Sort,
+    pub mode: Mode,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Piece {
+    Keyword(String),
+    Slot(usize),
+}
+
+/// Part of an error message: words, or the value of a slot or a metavariable.
+#[derive(Clone, Debug)]
+pub enum TextPiece {
+    Words(String),
+    Value(usize, Sort),
+}
+
+#[derive(Clone, Debug)]
+pub struct Judgment {
+    pub name: String,
+    pub pieces: Vec<Piece>,
+    pub slots: Vec<Slot>,
+    pub primitive: Option<Primitive>,
+    /// The first term among the inputs.
+    pub subject: Option<usize>,
+    /// What to say when it fails.
+    pub message: Option<Vec<TextPiece>>,
+}
+
+/// A run of letters or of symbols, outside all brackets.
+#[derive(Clone, Copy, Debug)]
+pub struct Word<'a> {
+    pub text: &'a str,
+    pub span: Span,
+}
+
+/// Reads `name in A <~ in B error "…"`.
+pub fn declare(text: &str, line: Span) -> Read<Judgment> {
+    let (name, rest): (Span, Span) = first_word(text, line);
+    let (notation, message): (Span, Option<Span>) = match text[rest.range()].find("error \"") {
+        Some(at) => {
+            let start: u32 = rest.start + at as u32;
+            (Span { end: start, ..rest }, Some(first_word(text, Span { start, ..rest }).1))
+        }
+        None => (rest, None),
+    };
+    let mut judgment: Judgment = Judgment::from_words(&text[name.range()], &words(text, notation), line)?;
+    let slot_of = |name: &str| judgment.inputs().find(|(_, slot)| slot.name == name).map(|(at, slot)| (at, slot.sort));
+    judgment.message = message.map(|span| template(text, span, slot_of)).transpose()?;
+    Ok(judgment)
+}
+
+/// Reads a quoted message in which `{A}` stands for a value.
+pub fn template(text: &str, span: Span, find: impl Fn(&str) -> Option<(usize, Sort)>) -> Read<Vec<TextPiece>> {
+    let Some(mut rest) = text[span.range()].strip_prefix('"').and_then(|opened| opened.strip_suffix('"')) else {
+        return fault("rule-syntax", span, "an error message stands between straight double quotes");
+    };
+    let mut pieces: Vec<TextPiece> = Vec::new();
+    while let Some((before, (name, after))) = rest.split_once('{').and_then(|(a, b)| Some((a, b.split_once('}')?))) {
+        let Some((position, sort)) = find(name) else {
+            return fault("rule-mode", span, format!("the message shows `{name}`, which is not known here"));
+        };
+        pieces.extend([TextPiece::Words(before.to_owned()), TextPiece::Value(position, sort)]);
+        rest = after;
+    }
+    pieces.push(TextPiece::Words(rest.to_owned()));
+    Ok(pieces)
+}
+
+/// The words of a line that lie outside brackets, with paper symbols in their ASCII spelling.
+pub fn words(text: &str, line: Span) -> Vec<Word<'_>> {
+    #[derive(PartialEq)]
+    enum Class {
+        Letter,
+        Symbol,
+        Single,
+    }
+    let class = |c: char| match c {
+        '<' | '>' | '=' | '~' | '|' | '-' | ':' | '+' | '*' | '/' | '&' | '%' | '$' | '.' => Class::Symbol,
+        _ if c.is_alphanumeric() || c == '_' || c == '\'' => Class::Letter,
+        _ => Class::Single,
+    };
+    let mut words: Vec<Word> = Vec::with_capacity(8);
+    let mut depth: usize = 0;
+    let mut characters = text[line.range()].char_indices().peekable();
+    while let Some((at, first)) = characters.next() {
+        match first {
+            '(' | '[' | '{' => depth += 1,
+            ')' | ']' | '}' => depth = depth.saturating_sub(1),
+            _ if depth > 0 || first.is_whitespace() => {}
+            _ => {
+                let (kind, mut end): (Class, usize) = (class(first), at + first.len_utf8());
+                while let Some((_, next)) = characters.next_if(|(_, c)| kind != Class::Single && class(*c) == kind) {
+                    end += next.len_utf8();
+                }
+                let span: Span = Span::new(line.start as usize + at..line.start as usize + end);
+                words.push(Word { text: ascii(&text[span.range()]), span });
+            }
+        }
+    }
+    words
+}
+
+fn ascii(word: &str) -> &str {
+    match word {
+        "⇒" => "=>",
+        "⇐" => "<=",
+        "≲" => "<~",
+        "▷" => "|>",
+        "⊢" => "|-",
+        "∼" => "~",
+        "…" => "...",
+        _ => word,
+    }
+}
+
+impl Judgment {
+    pub(super) fn from_words(name: &str, words: &[Word], line: Span) -> Read<Judgment> {
+        let (mut pieces, mut slots): (Vec<Piece>, Vec<Slot>) = (Vec::new(), Vec::new());
+        let mut rest: &[Word] = words;
+        while let [word, after @ ..] = rest {
+            rest = after;
+            match (word.text, after.first()) {
+                ("in" | "out", Some(slot)) if super::form::is_metavariable(slot.text) => {
+                    if let Some(Piece::Slot(_)) = pieces.last() {
+                        return fault("rule-syntax", slot.span, "two slots need a word or a symbol between them");
+                    }
+                    let mode: Mode = if word.text == "in" { Mode::In } else { Mode::Out };
+                    pieces.push(Piece::Slot(slots.len()));
+                    slots.push(Slot { name: slot.text.to_owned(), sort: Sort::of_slot(slot.text), mode });
+                    rest = &after[1..];
+                }
+                (text, _) if super::form::is_metavariable(text) => {
+                    return fault(
+                        "rule-syntax",
+                        word.span,
+                        format!("`{text}` needs a mode: `in {text}` or `out {text}`"),
+                    );
+                }
+                (text, _) => pieces.push(Piece::Keyword(text.to_owned())),
+            }
+        }
+        if slots.is_empty() || slots.len() > MOST_SLOTS || slots.len() == pieces.len() {
+            let example: &str = "as in `judgment subtyping in A <~ in B`";
+            let message: String = format!("a judgment has a name, a symbol and 1 to {MOST_SLOTS} slots, {example}");
+            return fault("rule-syntax", line, message);
+        }
+        let subject: Option<usize> = slots.iter().position(|slot| slot.sort == Sort::Term && slot.mode == Mode::In);
+        Ok(Judgment { name: name.to_owned(), pieces, slots, primitive: None, subject, message: None })
+    }
+
+    pub fn inputs(&self) -> impl Iterator<Item = (usize, &Slot)> {
+        self.slots.iter().enumerate().filter(|(_, slot)| slot.mode == Mode::In)
+    }
+
+    /// The positions of the slots that hold types.
+    pub fn type_slots(&self) -> impl DoubleEndedIterator<Item = usize> {
+        (0..self.slots.len()).filter(|at| self.slots[*at].sort == Sort::Type)
+    }
+
+    /// The last two type slots: what a `cast` converts from and to.
+    pub fn sides(&self) -> Option<(usize, usize)> {
+        let mut slots = self.type_slots().rev();
+        let right: usize = slots.next()?;
+        Some((slots.next()?, right))
+    }
+
+    pub fn keywords(&self) -> impl Iterator<Item = &str> {
+        self.pieces.iter().filter_map(|piece| if let Piece::Keyword(word) = piece { Some(word.as_str()) } else { None })
+    }
+
+    /// The judgment with `slot`'s text in each slot.
+    pub fn write(&self, mut slot: impl FnMut(usize) -> String) -> String {
+        let texts = self.pieces.iter().map(|piece| match piece {
+            Piece::Keyword(word) => word.clone(),
+            Piece::Slot(at) => slot(*at),
+        });
+        texts.collect::<Vec<String>>().join(" ")
+    }
+
+    /// The notation with its modes, as it is declared.
+    pub fn declaration(&self) -> String {
+        let mode = |slot: &Slot| if slot.mode == Mode::In { "in" } else { "out" };
+        self.write(|at| format!("{} {}", mode(&self.slots[at]), self.slots[at].name))
+    }
+
+    pub(super) fn is_written_like(&self, other: &Judgment) -> bool {
+        self.pieces == other.pieces
+    }
+
+    pub(super) fn has_slots_of(&self, other: &Judgment) -> bool {
+        self.slots.iter().map(|slot| (slot.sort, slot.mode)).eq(other.slots.iter().map(|slot| (slot.sort, slot.mode)))
+    }
+
+    pub(super) fn is_synthesis(&self) -> bool {
+        let shape = self.slots.iter().map(|slot| (slot.sort, slot.mode));
+        self.keywords().eq(["=>"]) && shape.eq([(Sort::Term, Mode::In), (Sort::Type, Mode::Out)])
+    }
+
+    /// The text of each slot, if `line` has this judgment's keywords in their places.
+    pub(super) fn split(&self, text: &str, line: Span, mut words: &[Word]) -> Option<Vec<Span>> {
+        let mut slots: Vec<Span> = Vec::new();
+        let (mut start, mut in_slot): (u32, bool) = (line.start, false);
+        let mut cut = |start: u32, end: u32, in_slot: bool| {
+            let between: Span = trimmed(text, Span { start, end });
+            slots.extend(in_slot.then_some(between));
+            (in_slot == (between.start < between.end)).then_some(())
+        };
+        for piece in &self.pieces {
+            let Piece::Keyword(keyword) = piece else {
+                in_slot = true;
+                continue;
+            };
+            let at: usize = words.iter().position(|word| word.text == keyword)?;
+            cut(start, words[at].span.start, in_slot)?;
+            (start, in_slot, words) = (words[at].span.end, false, &words[at + 1..]);
+        }
+        cut(start, line.end, in_slot)?;
+        Some(slots)
+    }
+}

@@ -1,0 +1,53 @@
+//! The rule files inside the binary. They are read like any other.
+
+use crate::syntax::Source;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ShippedKind {
+    Set,
+    Experiment,
+    Fragment,
+}
+
+#[derive(Debug)]
+pub struct Shipped {
+    pub name: &'static str,
+    pub kind: ShippedKind,
+    pub text: &'static str,
+}
+
+macro_rules! shipped_files {
+    ($($kind:ident in $folder:literal: $($name:literal)*;)*) => {
+        &[$($(Shipped {
+            name: $name,
+            kind: ShippedKind::$kind,
+            text: include_str!(concat!("../../rules/", $folder, $name, ".rules")),
+        },)*)*]
+    };
+}
+
+pub const SHIPPED: &[Shipped] = shipped_files! {
+    Set in "":
+        "standard" "gpc" "gpc-top" "dk" "stlc" "hm" "ol" "ap" "ap-explicit" "gtlc" "fob"
+        "greedy" "greedy-sub" "greedy-auto";
+    Fragment in "fragments/":
+        "judgments" "common" "basics" "subsumption" "recursion" "generalized-recursion" "tuples" "data" "references"
+        "views" "equivalence" "unknown" "top" "rows" "fields" "records" "variants" "pushing";
+};
+
+pub fn shipped(name: &str) -> Option<&'static Shipped> {
+    SHIPPED.iter().find(|set| set.name == name)
+}
+
+impl Shipped {
+    pub fn source(&self) -> Source {
+        Source::new(self.name, self.text)
+    }
+
+    /// The first sentence of the file's header.
+    pub fn summary(&self) -> String {
+        let header: Vec<&str> = self.text.lines().map_while(|line| line.strip_prefix("# ")).collect();
+        let header: String = header.join(" ");
+        header.split(". ").next().unwrap_or_default().trim_end_matches('.').to_owned()
+    }
+}

@@ -1,0 +1,213 @@
+//! A failure in words. It reads only the shape of judgments and goals, so it serves every rule set.
+
+use super::Failure;
+use crate::rules::{Judgment, Mode, Rule, RuleSet, Sort};
+use crate::solve::unify::{Conflict, ConflictKind};
+use crate::solve::{Derivation, GoalId, Presenter, Solver};
+use crate::syntax::{Diagnostic, Kind, NodeId, Span};
+use crate::types::{Flags, Head, TypeId};
+
+pub(super) struct Describer<'a, 's> {
+    pub solver: &'s Solver<'a>,
+    pub text: Presenter<'s>,
+    /// The goal that failed.
+    pub goal: GoalId,
+    /// It and the goals above it that are about types alone, innermost first.
+    pub chain: Vec<GoalId>,
+}
+
+impl<'a, 's> Describer<'a, 's> {
+    pub fn new(solver: &'s Solver<'a>, text: Presenter<'s>, goal: GoalId) -> Self {
+        let (derivation, rules): (&Derivation, &RuleSet) = (&solver.derivation, solver.rules);
+        let is_about_types = |id: &GoalId| rules.judgment(derivation[*id].judgment).subject.is_none();
+        Describer { solver, text, goal, chain: derivation.ancestry(goal).take_while(is_about_types).collect() }
+    }
+
+    pub fn judgment(&self, id: GoalId) -> &'a Judgment {
+        self.solver.rules.judgment(self.solver.derivation[id].judgment)
+    }
+
+    pub fn span(&self, node: NodeId) -> Span {
+        self.solver.program.tree[node].span
+    }
+
+    pub fn print(&mut self, ty: TypeId) -> String {
+        self.text.printer.print(ty)
+    }
+
+    /// The two types that a goal relates, if both are inputs.
+    pub fn sides(&self, id: GoalId) -> Option<(TypeId, TypeId)> {
+        let (left, right): (usize, usize) = self.judgment(id).sides()?;
+        let slots: &[u32] = self.solver.derivation.slots(id);
+        (self.judgment(id).slots[right].mode == Mode::In).then(|| (TypeId(slots[left]), TypeId(slots[right])))
+    }
+
+    pub fn describe(mut self, failure: Failure) -> Diagnostic {
+        let subject: NodeId = self.solver.derivation[self.goal].subject;
+        let mut error: Diagnostic = match failure {
+            _ if !self.chain.is_empty() => self.types_disagree(failure, subject),
+            Failure::NoRule => self.no_rule_for_term(subject),
+            _ => Diagnostic::error("mismatch", self.span(subject), "mismatched types"),
+        };
+        let rule: Option<String> = self.text.rule(self.goal).map(str::to_owned);
+        let named: &str = rule.as_deref().unwrap_or_default();
+        let clause = self.solver.derivation[self.goal].clause.map(|id| self.solver.rules.clause(id));
+        let premise_text = |span: Span| {
+            clause.map_or("", |clause| Rule::text(&self.solver.rules.rules[clause.rule.index()], span)).to_owned()
+        };
+        let mut note: String = match failure {
+            Failure::NoRule if rule.is_none() => String::new(),
+            Failure::NoRule => format!("no rule derives `{}`, a premise of `{named}`", self.text.goal(self.goal)),
+            Failure::Conflict(conflict, _) => {
+                self.conflict(conflict, &mut error);
+                format!("rule `{named}` fails on `{}`", self.text.goal(self.goal))
+            }
+            Failure::Message(pieces) => {
+                let frame: usize = self.solver.derivation[self.goal].frame();
+                let message: String = self.text.message(pieces, &self.solver.derivation.values[frame..]);
+                if error.label.is_empty() && !self.chain.is_empty() && error.code != "unsupported" {
+                    error.label = error.message;
+                }
+                (error.code, error.message) = ("rule-error", message);
+                format!("this is the message of rule `{named}`")
+            }
+            Failure::Test { premise } => {
+                let premise: String =
+                    premise_text(clause.map_or(Span::default(), |clause| clause.premises[premise].span));
+                format!("the premise `{premise}` of rule `{named}` does not hold")
+            }
+            Failure::Output { premise, sort, found } => {
+                let found: String = self.text.value(sort, found);
+                error.label = format!("found `{found}`");
+                format!("rule `{named}` needs `{}`, but that premise produces `{found}`", premise_text(premise.span))
+            }
+            Failure::Lengths => format!("rule `{named}` walks sequences of different lengths"),
+        };
+        self.impredicativity(failure, &mut error);
+        self.origin(&mut error);
+        error.notes.extend((!note.is_empty()).then(|| std::mem::take(&mut note)));
+        Diagnostic { rule, ..error }
+    }
+
+    fn no_rule_for_term(&mut self, subject: NodeId) -> Diagnostic {
+        let (rules, kind): (&RuleSet, Kind) = (self.solver.rules, self.solver.program.tree[subject].kind);
+        let judgment: &Judgment = self.judgment(self.goal);
+        if let Some(pieces) = &judgment.message {
+            let message: String = self.text.message(pieces, self.solver.derivation.slots(self.goal));
+            return Diagnostic::error("no-rule", self.span(subject), message);
+        }
+        let concerns_it = |clause: &crate::rules::Clause| clause.inputs.iter().any(|(_, form)| form.is_term_of(kind));
+        let (what, set): (&str, &str) = (kind.describe(), &rules.name);
+        if !rules.clauses.iter().any(concerns_it) {
+            return Diagnostic::error(
+                "unsupported",
+                self.span(subject),
+                format!("rule set `{set}` has no rule for {what}"),
+            );
+        }
+        let message: String = format!("rule set `{set}` has no rule for {what} in this position");
+        let error = Diagnostic::error("no-rule", self.span(subject), message);
+        match judgment.slots.iter().any(|slot| slot.mode == Mode::Out) {
+            true => error.with_label("its type cannot be inferred").with_help("annotate it: `(e : T)`"),
+            false => error,
+        }
+    }
+
+    fn types_disagree(&mut self, failure: Failure, subject: NodeId) -> Diagnostic {
+        let outermost: GoalId = self.chain[self.chain.len() - 1];
+        let judgment: &Judgment = self.judgment(outermost);
+        // A judgment about one type fails at a part of it, and that part is the one to name.
+        let is_about_one_type: bool = judgment.slots.len() == 1;
+        let told: GoalId = if is_about_one_type && matches!(failure, Failure::NoRule) { self.goal } else { outermost };
+        let span: Span = if is_about_one_type { self.annotation_span(subject) } else { self.span(subject) };
+        if let Some(pieces) = &self.judgment(told).message {
+            let message: String = self.text.message(pieces, self.solver.derivation.slots(told));
+            let message: String = message.replace("this rule set", &format!("rule set `{}`", self.solver.rules.name));
+            return Diagnostic::error(if is_about_one_type { "unsupported" } else { "mismatch" }, span, message);
+        }
+        let Some((found, expected)) = self.sides(outermost) else {
+            let code: &str = if is_about_one_type { "unsupported" } else { "no-rule" };
+            return Diagnostic::error(code, span, format!("`{}` cannot be derived", self.text.goal(told)));
+        };
+        let (expected, found): (String, String) = (self.print(expected), self.print(found));
+        let comparison: String = format!("expected `{expected}`, found `{found}`");
+        Diagnostic::error("mismatch", span, format!("mismatched types: {comparison}")).with_label(comparison)
+    }
+
+    /// The annotation that a term carries, or else the term.
+    pub fn annotation_span(&self, term: NodeId) -> Span {
+        let node = &self.solver.program.tree[term];
+        let slot: Option<usize> = node.kind.slots().iter().position(|slot| *slot == crate::syntax::Slot::Annotation);
+        slot.map_or(node.span, |slot| self.span(node.child(slot)))
+    }
+
+    fn conflict(&mut self, conflict: Conflict, error: &mut Diagnostic) {
+        match conflict.kind {
+            ConflictKind::Mismatch(left, right) => {
+                let (left, right): (String, String) = (self.print(left), self.print(right));
+                if !(error.message.contains(&format!("`{left}`")) || error.message.contains(&format!("`{right}`"))) {
+                    error.notes.push(format!("`{left}` and `{right}` would have to be equal"));
+                }
+                if let Some((solution, cause)) =
+                    conflict.earlier.filter(|(_, cause)| Some(self.span(*cause)) != error.span)
+                {
+                    error
+                        .related
+                        .push((self.span(cause), format!("`{}` was inferred from this", self.print(solution))));
+                }
+            }
+            ConflictKind::Infinite(existential, ty) => {
+                let (existential, ty): (String, String) = (self.print(existential), self.print(ty));
+                error.code = "infinite-type";
+                error.message = format!("infinite type: `{existential}` would have to equal `{ty}`, which contains it");
+            }
+            ConflictKind::Escape(existential, variable) => {
+                let (name, variable): (String, String) = (self.print(existential), self.print(variable));
+                error.code = "escape";
+                error.message = format!("the type variable `{variable}` would escape its scope");
+                error.notes.push(format!(
+                    "`{name}` is fixed outside the `forall` that binds `{variable}`, so it cannot mention it"
+                ));
+                if let Head::Existential(id) = self.solver.types.head(existential) {
+                    self.existential_origin(self.solver.unifier.existentials()[id.index()].origin, &name, error);
+                }
+            }
+        }
+    }
+
+    fn existential_origin(&self, origin: NodeId, name: &str, error: &mut Diagnostic) {
+        let node = &self.solver.program.tree[origin];
+        if node.kind == Kind::Lambda {
+            error.related.push((self.span(node.child(0)), format!("`{name}` comes from this unannotated parameter")));
+            error.help =
+                Some("a parameter is polymorphic only if it is annotated: `\\(x : forall a. …) -> …`".to_owned());
+        } else if Some(node.span) != error.span {
+            error.related.push((node.span, format!("`{name}` comes from here")));
+        }
+    }
+
+    /// Says so, if the failure comes from an existential that would have to stand for a quantified type.
+    fn impredicativity(&mut self, failure: Failure, error: &mut Diagnostic) {
+        let types = &self.solver.types;
+        let clash = |id: &GoalId| {
+            let (left, right): (TypeId, TypeId) = self.sides(*id)?;
+            let is_existential = |ty: TypeId| matches!(types.head(ty), Head::Existential(_));
+            [(left, right), (right, left)].into_iter().find(|(a, b)| is_existential(*a) && types.has(*b, Flags::FORALL))
+        };
+        let Some((_, quantified)) = self.chain.iter().rev().find_map(clash).filter(|_| !self.solver.greedy) else {
+            return;
+        };
+        let (Failure::NoRule | Failure::Conflict(..)) = failure else { return };
+        let quantified: String = self.print(quantified);
+        let reason: String = format!("an inferred type is never polymorphic, so it cannot be `{quantified}`");
+        if error.code == "escape" || matches!(failure, Failure::NoRule) {
+            error
+                .notes
+                .insert(0, std::mem::replace(&mut error.message, format!("impredicative instantiation: {reason}")));
+            error.code = "impredicative";
+        } else if error.code == "mismatch" && self.judgment(self.goal).slots.iter().all(|slot| slot.sort == Sort::Type)
+        {
+            error.notes.push(format!("instantiation is not impredicative: {reason}"));
+        }
+    }
+}

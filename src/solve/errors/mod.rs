@@ -1,0 +1,105 @@
+//! What happens when a goal fails: it is reported, or the search backtracks.
+
+mod describe;
+mod origin;
+
+use super::search::Furthest;
+use super::steps::Progress;
+use super::unify::Conflict;
+use super::{GoalId, NearMiss, Presenter, Solver, Status};
+use crate::rules::{Premise, Sort, TextPiece};
+use crate::syntax::Diagnostic;
+use crate::types::{Printer, TypeId};
+
+/// After this many errors in one program the rest are left out, since nobody reads them.
+const MOST_ERRORS: usize = 200;
+
+#[derive(Clone, Copy)]
+pub(super) enum Failure<'a> {
+    NoRule,
+    /// An equality, with its record if there is one.
+    Conflict(Conflict, GoalId),
+    /// The rule's own `error`.
+    Message(&'a [TextPiece]),
+    Test {
+        premise: usize,
+    },
+    /// A premise produced something that does not have the form that the rule writes.
+    Output {
+        premise: &'a Premise,
+        sort: Sort,
+        found: u32,
+    },
+    Lengths,
+}
+
+impl Solver<'_> {
+    /// Ends a goal that has failed.
+    #[cold]
+    pub(super) fn give_up(&mut self, id: GoalId, failure: Failure) -> Progress {
+        if self.recording && matches!(failure, Failure::NoRule) {
+            let misses: Vec<NearMiss> = self.near_misses(id);
+            self.derivation.near_misses.insert(id, misses);
+        }
+        if self.fail(id, failure) {
+            self.close_without_rule(id, Status::Failed, TypeId::ERROR);
+            return Progress::Solved;
+        }
+        self.derivation[id].status = Status::Failed;
+        Progress::Stopped
+    }
+
+    /// Reports a failure and returns true, unless there are alternatives to try or some have been tried.
+    #[cold]
+    pub(super) fn fail(&mut self, id: GoalId, failure: Failure) -> bool {
+        let mut failed: GoalId = id;
+        if let Failure::Conflict(_, record) = failure
+            && record != GoalId::NONE
+        {
+            self.derivation[record].status = Status::Failed;
+            failed = record;
+        }
+        if !self.search.has_choices() && self.search.furthest.is_none() {
+            self.faults.entry(self.derivation[id].definition).and_modify(|goal| *goal = id.max(*goal)).or_insert(id);
+            if self.diagnostics.len() < MOST_ERRORS {
+                let diagnostic: Diagnostic = self.diagnose(id, failure);
+                self.report(failed, diagnostic);
+            }
+            return true;
+        }
+        self.search.must_backtrack = true;
+        let progress: u32 = self.program.tree[self.derivation[id].subject].span.end;
+        if self.search.furthest.as_ref().is_none_or(|furthest| progress > furthest.progress) {
+            self.search.furthest = Some(Furthest { progress, goal: failed, diagnostic: self.diagnose(id, failure) });
+        }
+        false
+    }
+
+    fn report(&mut self, goal: GoalId, diagnostic: Diagnostic) {
+        if self.recording {
+            self.derivation.failures.push((goal, diagnostic.message.clone()));
+        }
+        self.diagnostics.push(diagnostic);
+    }
+
+    /// Ends an item for which every alternative has failed.
+    pub(super) fn report_furthest(&mut self) {
+        let Some(Furthest { goal, diagnostic, .. }) = self.search.furthest.take() else { return };
+        let revisions: u64 = self.search.revisions.values().sum();
+        let tried: String = crate::support::counted(revisions as usize, "choice");
+        self.report(goal, diagnostic.with_note(format!("the search went back on {tried}; this attempt got furthest")));
+        let latest: Option<u32> = self.derivation.goals.last().map(|goal| goal.definition);
+        self.faults.extend(latest.map(|definition| (definition, GoalId(0))));
+    }
+
+    fn diagnose(&self, id: GoalId, failure: Failure) -> Diagnostic {
+        let environment = &self.program.environment;
+        let printer: Printer = Printer::new(&self.types, &environment.data, &environment.names)
+            .with_solutions(&self.unifier)
+            .with_written_names(&environment.aliases)
+            .with_size(60);
+        let (rules, source, program, derivation) = (self.rules, self.source, self.program, &self.derivation);
+        let presenter = Presenter { rules, source, program, derivation, printer, width: 40 };
+        describe::Describer::new(self, presenter, id).describe(failure)
+    }
+}

@@ -1,0 +1,62 @@
+//! Where the type that a term was checked against came from.
+
+use super::describe::Describer;
+use crate::solve::{Derivation, GoalId};
+use crate::syntax::{Diagnostic, Kind, Node, NodeId, Span, Tree};
+
+impl Describer<'_, '_> {
+    pub fn origin(&mut self, error: &mut Diagnostic) {
+        let (derivation, tree): (&Derivation, &Tree) = (&self.solver.derivation, &self.solver.program.tree);
+        let Some(&outermost) = self.chain.last().filter(|id| self.judgment(**id).slots.len() > 1) else { return };
+        // An expected type is handed down from goal to goal, until one rule's premise has a type of its own making.
+        let inherits =
+            |id: &GoalId| derivation.premise_of(self.solver.rules, *id).is_some_and(|premise| premise.inherits);
+        let Some(first) = derivation.ancestry(outermost).find(|id| !inherits(id)) else { return };
+        let Some(maker) = derivation.ancestry(first).nth(1).map(|id| derivation[id].subject) else { return };
+        let (node, part): (&Node, NodeId) = (&tree[maker], derivation[first].subject);
+        let is_first_operand: bool = node.kind.slots().len() > 1 && node.child(0) == part;
+        let (span, label): (Span, String) = match node.kind {
+            Kind::Annotation => (self.annotation_span(maker), "expected because of this annotation".to_owned()),
+            Kind::Apply if !is_first_operand => (self.span(node.child(0)), self.function_label(first)),
+            Kind::Apply => (self.span(node.child(1)), "it is applied to this argument".to_owned()),
+            Kind::Binary(operator) => {
+                let between = Span { start: self.span(node.child(0)).end, end: self.span(node.child(1)).start };
+                let Some(at) = self.solver.source.slice(between).rfind(operator.text()) else { return };
+                let start: u32 = between.start + at as u32;
+                (Span { start, end: start + operator.text().len() as u32 }, "expected by this operator".to_owned())
+            }
+            Kind::Assign if !is_first_operand => (self.span(node.child(0)), "expected by this reference".to_owned()),
+            Kind::Match if tree.list_at(maker, 1).contains(&part) => {
+                (self.span(node.child(0)), "the pattern is matched against this".to_owned())
+            }
+            Kind::LetRec => {
+                let Some(at) = tree.list_at(maker, 2).iter().position(|value| *value == part) else { return };
+                (self.span(tree.list_at(maker, 0)[at]), "expected by the type of this recursive function".to_owned())
+            }
+            kind => {
+                let reason: &str = match kind {
+                    Kind::If if is_first_operand => "the condition of an `if` is a `Bool`",
+                    Kind::If => "the branches of an `if` have one type",
+                    Kind::Match => "the arms of a `match` have one type",
+                    Kind::Sequence => "the left of `;` has type `Unit`",
+                    Kind::Construct if self.solver.source.slice(node.span).starts_with('[') => {
+                        "the elements of a list have one type"
+                    }
+                    Kind::Construct => "the type is expected by a field of the constructor",
+                    _ => return,
+                };
+                return error.notes.insert(0, reason.to_owned());
+            }
+        };
+        if Some(span) != error.span && error.related.iter().all(|(other, _)| *other != span) {
+            error.related.push((span, label));
+        }
+    }
+
+    fn function_label(&mut self, argument: GoalId) -> String {
+        match self.judgment(argument).type_slots().next_back() {
+            Some(slot) => format!("this function takes `{}`", self.text.slot(argument, slot)),
+            None => "expected by this function".to_owned(),
+        }
+    }
+}

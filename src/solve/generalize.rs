@@ -1,0 +1,142 @@
+//! The primitives that read solutions, and the types that are reported.
+
+use super::unifier::Class;
+use super::{Goal, GoalId, Solver, Status};
+use crate::rules::Primitive;
+use crate::support::Map;
+use crate::syntax::{NodeId, Symbol};
+use crate::types::{Flags, Head, Parts, TypeId, Types, Visit};
+
+impl Solver<'_> {
+    /// Runs a generalisation, once the equalities before it are solved.
+    pub(super) fn finish_suspended(&mut self, id: GoalId) {
+        let goal: Goal = self.derivation[id];
+        self.unifier.flood_marks(&self.types);
+        let [first, input] = [0, goal.arity as usize - 2].map(|slot| TypeId(self.derivation.slots(id)[slot]));
+        let has_failed: bool = !self.faults.is_empty() && self.faults.get(&goal.definition) >= Some(&goal.parent);
+        let output: TypeId = match self.rules.judgment(goal.judgment).primitive {
+            // A type that was inferred from a faulty term would only cause false errors.
+            _ if has_failed && self.types.has(input, Flags::EXISTENTIAL) => TypeId::ERROR,
+            Some(Primitive::Generalize) => self.generalize(id, &[input])[0],
+            Some(Primitive::GeneralizeEach) => {
+                let schemes: Parts = self.generalize(id, &Parts::from_slice(self.types.parts(input)));
+                self.types.make(Head::Tuple, &schemes)
+            }
+            Some(Primitive::Settle) => self.settle(input, goal.level),
+            _ => {
+                let body: TypeId = self.settle(input, goal.level);
+                self.types.quantify(&[first], body)
+            }
+        };
+        self.derivation.values[goal.frame() - 1] = output.0;
+        self.derivation[id].status = Status::Solved;
+    }
+
+    /// Quantifies each type over its unsolved existentials of a deeper scope. The gradual ones become `?`.
+    fn generalize(&mut self, id: GoalId, group: &[TypeId]) -> Parts {
+        let Goal { level, definition, .. } = self.derivation[id];
+        self.close_variants(Some((definition, level)));
+        let mut made: Vec<TypeId> = Vec::new();
+        let mut recorded: Vec<Vec<TypeId>> = Vec::new();
+        let mut schemes: Parts = Parts::new();
+        for ty in group {
+            let body: TypeId = self.unifier.complete(&mut self.types, *ty, |unifier, types, class| {
+                if class.level <= level {
+                    return class.oldest;
+                }
+                let solution: TypeId =
+                    if class.gradual { TypeId::UNKNOWN } else { types.fresh_rigid(Symbol::BLANK, level + 1) };
+                made.extend((!class.gradual).then_some(solution));
+                unifier.update(types, Class { solution: Some(solution), ..class });
+                solution
+            });
+            let own: Vec<TypeId> =
+                if group.len() == 1 { std::mem::take(&mut made) } else { occurring(&mut self.types, body, &made) };
+            schemes.push(if own.is_empty() { body } else { self.types.quantify(&own, body) });
+            recorded.extend(self.recording.then_some(own));
+        }
+        if self.recording {
+            self.derivation.generalized.insert(id, recorded);
+        }
+        schemes
+    }
+
+    /// Turns the unsolved gradual existentials of a deeper scope into `?`, and moves the others out to `level`.
+    fn settle(&mut self, ty: TypeId, level: u32) -> TypeId {
+        self.unifier.complete(&mut self.types, ty, |unifier, types, class| {
+            let solution: Option<TypeId> = (class.gradual && class.level > level).then_some(TypeId::UNKNOWN);
+            unifier.update(types, Class { solution, level, ..class });
+            solution.unwrap_or(class.oldest)
+        })
+    }
+
+    /// Ends the rows of variants that a `match` takes apart without a catch-all, where nothing can add to them any
+    /// more: those of a `scope`'s definition that are deeper than its level or, at the end of the program, all of them.
+    pub(super) fn close_variants(&mut self, scope: Option<(u32, u32)>) {
+        if self.open_matches.is_empty() {
+            return;
+        }
+        self.unifier.flood_marks(&self.types);
+        let (unifier, types) = (&mut self.unifier, &mut self.types);
+        types.work += self.open_matches.len() as u64;
+        self.open_matches.retain(|(owner, scrutinee)| {
+            if scope.is_some_and(|(definition, _)| *owner != definition) {
+                return true;
+            }
+            let mut tail: TypeId = unifier.resolve(types, *scrutinee);
+            while let Head::Variant | Head::Field(_) = types.head(tail) {
+                tail = unifier.resolve(types, types.part(tail, types.parts(tail).len() - 1));
+            }
+            let Some(class) = unifier.class(types, tail).filter(|class| !class.gradual) else { return false };
+            let is_shared: bool = scope.is_some_and(|(_, level)| class.level <= level);
+            if !is_shared {
+                unifier.update(types, Class { solution: Some(TypeId::EMPTY_ROW), ..class });
+            }
+            is_shared
+        });
+    }
+
+    /// The types of the top-level names and of the final expression.
+    pub(super) fn reported_types(&mut self) -> (Vec<(NodeId, TypeId)>, Option<TypeId>) {
+        let mut bindings: Vec<(NodeId, TypeId)> = Vec::new();
+        let checked: usize = if self.halted { 0 } else { self.program.definitions.len() };
+        for (_, binder) in (0..checked).flat_map(|definition| self.program.defined_names(definition)) {
+            bindings.push((binder, self.reported(self.binder_types[self.program.binder_of(binder).index()])));
+        }
+        let is_known: bool = self.program.result().is_some() && self.diagnostics.is_empty();
+        let result: Option<TypeId> = is_known.then(|| self.reported(self.result));
+        if self.types.overflowed && !self.halted {
+            self.report_type_size(None);
+        }
+        (bindings, result)
+    }
+
+    /// An unsolved existential shows as `?` if it is gradual, and is quantified otherwise.
+    fn reported(&mut self, ty: TypeId) -> TypeId {
+        if !self.types.has(ty, Flags::EXISTENTIAL) || self.types.overflowed {
+            return ty;
+        }
+        let mut variables: Vec<TypeId> = Vec::new();
+        let mut by_existential: Map<TypeId, TypeId> = Map::default();
+        let body: TypeId = self.unifier.complete(&mut self.types, ty, |_, types, class| match class.gradual {
+            true => TypeId::UNKNOWN,
+            false => *by_existential.entry(class.oldest).or_insert_with(|| {
+                variables.push(types.fresh_rigid(Symbol::BLANK, 0));
+                variables[variables.len() - 1]
+            }),
+        });
+        self.types.quantify(&variables, body)
+    }
+}
+
+/// Those of the sorted `variables` that occur in `ty`, in the order of their first occurrence.
+fn occurring(types: &mut Types, ty: TypeId, variables: &[TypeId]) -> Vec<TypeId> {
+    let mut found: Vec<TypeId> = Vec::new();
+    types.rewrite(ty, |types, part, _| {
+        if variables.binary_search(&part).is_ok() && !found.contains(&part) {
+            found.push(part);
+        }
+        if types.has(part, Flags::RIGID) { Visit::Descend } else { Visit::Done(part) }
+    });
+    found
+}

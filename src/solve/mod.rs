@@ -1,0 +1,143 @@
+//! A program and a rule set to a derivation, solutions and errors.
+//!
+//! `engine` is the ascent program. It calls `steps` to take a goal up to its next premise, which uses `select`,
+//! `matching` and `primitives`. `unifier` solves equalities, and `search` backtracks. No rule is known here by name.
+
+mod coverage;
+mod derivation;
+mod engine;
+mod errors;
+mod evaluation_order;
+mod generalize;
+mod limits;
+mod matching;
+mod present;
+mod primitives;
+mod search;
+mod select;
+mod steps;
+mod unifier;
+mod unify;
+
+use crate::rules::{RuleSet, Schedule};
+use crate::scope::Program;
+use crate::support::{Limits, Map};
+use crate::syntax::{Diagnostic, LIMIT, NodeId, Source};
+use crate::types::{TypeId, Types};
+pub use derivation::{Derivation, Goal, GoalId, NearMiss, Obstacle, Opening, Status};
+pub use present::Presenter;
+pub use unifier::Unifier;
+
+/// All that checking a program found out.
+#[derive(Debug)]
+pub struct Solution {
+    pub program: Program,
+    pub unifier: Unifier,
+    /// Empty unless it was asked for.
+    pub derivation: Derivation,
+    /// By binder, the type that the rules last gave it.
+    pub binder_types: Vec<TypeId>,
+    /// Each top-level name's binder, with its type as it is reported.
+    pub bindings: Vec<(NodeId, TypeId)>,
+    /// The reported type of the final expression.
+    pub result: Option<TypeId>,
+    /// In source order, errors before warnings.
+    pub diagnostics: Vec<Diagnostic>,
+    pub steps: u64,
+}
+
+/// A fact that depends on the path through the derivation, so that backtracking has to restore it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Cell {
+    Binder(u32),
+    /// What a written type variable stands for.
+    Scoped(u32),
+    /// The type that a premise's context gives a subterm.
+    Assumed(NodeId),
+    /// The type that a hint offers, until it is used.
+    Hint(NodeId),
+}
+
+/// An equality that waits for the end of its batch.
+#[derive(Clone, Copy)]
+struct Equality {
+    sides: [TypeId; 2],
+    /// The goal whose rule emitted it, and its own record, if there is one.
+    goal: GoalId,
+    record: GoalId,
+}
+
+struct Solver<'a> {
+    rules: &'a RuleSet,
+    source: &'a Source,
+    /// Its types are in `types` meanwhile.
+    program: &'a Program,
+    types: Types,
+    unifier: Unifier,
+    derivation: Derivation,
+    recording: bool,
+    greedy: bool,
+    binder_types: Vec<TypeId>,
+    cells: Map<Cell, TypeId>,
+    /// The `hint` expressions met in this item.
+    hints: Vec<NodeId>,
+    equalities: Vec<Equality>,
+    batch: u32,
+    /// Each `match` with the type of its scrutinee.
+    matches: Vec<(NodeId, TypeId)>,
+    /// The matches on variants whose rows may yet be closed, with their definitions.
+    open_matches: Vec<(u32, TypeId)>,
+    search: search::Search,
+    result: TypeId,
+    diagnostics: Vec<Diagnostic>,
+    /// For each definition with an error, the latest goal that had one.
+    faults: Map<u32, GoalId>,
+    steps: u64,
+    budget: u64,
+    halted: bool,
+}
+
+/// Checks `program`. `recording` keeps the derivation, and changes nothing else.
+pub fn solve(rules: &RuleSet, source: &Source, mut program: Program, limits: &Limits, recording: bool) -> Solution {
+    let types: Types = std::mem::take(&mut program.environment.types);
+    let mut solver = Solver {
+        rules,
+        source,
+        program: &program,
+        types,
+        unifier: Unifier::default(),
+        derivation: Derivation::default(),
+        recording,
+        greedy: rules.schedule == Schedule::Greedy,
+        binder_types: program.environment.binders.iter().map(|binder| binder.declared).collect(),
+        cells: Map::default(),
+        hints: Vec::new(),
+        equalities: Vec::new(),
+        batch: 0,
+        matches: Vec::new(),
+        open_matches: Vec::new(),
+        search: search::Search::default(),
+        result: TypeId::ERROR,
+        diagnostics: program.errors.iter().map(|(_, error)| error.clone()).collect(),
+        faults: program.errors.iter().map(|(definition, _)| (*definition as u32, GoalId(0))).collect(),
+        steps: 0,
+        budget: limits.steps_for(program.tree.nodes.len()),
+        halted: false,
+    };
+    solver.solve_program();
+    let (bindings, result): (Vec<(NodeId, TypeId)>, Option<TypeId>) = solver.reported_types();
+    if solver.diagnostics.is_empty() {
+        solver.warn_about_matches();
+    }
+    let Solver { types, unifier, derivation, binder_types, mut diagnostics, steps, .. } = solver;
+    diagnostics.sort_by_key(|found| (found.code != LIMIT, found.span.map(|span| span.start)));
+    diagnostics.dedup_by(|later, first| later.span == first.span && (later.code == first.code || later.rule.is_some()));
+    program.environment.types = types;
+    Solution { program, unifier, derivation, binder_types, bindings, result, diagnostics, steps }
+}
+
+impl Solution {
+    pub fn is_well_typed(&self) -> bool {
+        !self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+}

@@ -1,0 +1,188 @@
+//! The primitives that finish on the spot.
+
+use super::errors::Failure;
+use super::steps::{Place, Progress, Step};
+use super::unifier::Bound;
+use super::{Cell, Equality, GoalId, Solver, Status};
+use crate::rules::Primitive;
+use crate::scope::BinderId;
+use crate::syntax::{Kind, NodeId};
+use crate::types::{ConstructorId, DataId, DataTable, Flags, Head, Parts, TypeId};
+
+impl Solver<'_> {
+    /// Runs a primitive premise, and leaves its outputs in `slots`.
+    #[inline]
+    pub(super) fn perform(
+        &mut self,
+        id: GoalId,
+        primitive: Primitive,
+        place: Place,
+        level: u32,
+        slots: &mut [u32],
+    ) -> Step {
+        let holds: bool = !primitive.is_test() || self.test(primitive, slots);
+        let mut record: GoalId = GoalId::NONE;
+        if self.recording {
+            record = self.push_premise(id, primitive.id(), place, slots);
+            // Recording must not use up steps, or it could change a verdict.
+            self.steps -= 1;
+            self.derivation[record].level = level;
+            self.derivation[record].status = if holds { Status::Solved } else { Status::Failed };
+        }
+        if !holds {
+            return Err(self.give_up(id, Failure::Test { premise: place.premise }));
+        }
+        let [first, second] = [0, slots.len() - 1].map(|at| TypeId(slots[at]));
+        let equality = Equality { sides: [first, second], goal: id, record };
+        match primitive {
+            Primitive::Equal if self.greedy => {
+                return self.solve_equality(equality).then_some(()).ok_or(Progress::Stopped);
+            }
+            Primitive::Equal => self.equalities.push(equality),
+            Primitive::Gradual => {
+                self.unifier.mark_gradual(&self.types, first);
+                if self.greedy {
+                    self.unifier.flood_marks(&self.types);
+                }
+            }
+            Primitive::Assume => self.set(self.binder_cell(NodeId(slots[0])), Some(second)),
+            Primitive::Exhausts => self.note_match(id, NodeId(slots[0]), second),
+            Primitive::SetLower => return self.set_bound(equality, Bound::Lower),
+            Primitive::SetUpper => return self.set_bound(equality, Bound::Upper),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Returns false if the equality fails and the search has to backtrack.
+    pub(super) fn solve_equality(&mut self, equality: Equality) -> bool {
+        let ([left, right], cause) = (equality.sides, self.derivation[equality.goal].subject);
+        match self.unifier.unify(&mut self.types, left, right, cause) {
+            Ok(()) => true,
+            Err(conflict) => self.fail(equality.goal, Failure::Conflict(conflict, equality.record)),
+        }
+    }
+
+    fn set_bound(&mut self, equality: Equality, bound: Bound) -> Step {
+        let ([existential, ty], cause) = (equality.sides, self.derivation[equality.goal].subject);
+        match self.unifier.set_bound(&mut self.types, existential, ty, bound, cause) {
+            Err(conflict) if !self.fail(equality.goal, Failure::Conflict(conflict, equality.record)) => {
+                Err(Progress::Stopped)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The cell of a variable's type. An unbound variable keeps the error type.
+    #[inline]
+    pub(super) fn binder_cell(&self, variable: NodeId) -> Cell {
+        match self.program.tree[variable].kind {
+            Kind::Variable if self.program.binder_of(variable) != BinderId::MISSING => {
+                Cell::Binder(self.program.binder_of(variable).0)
+            }
+            _ => Cell::Assumed(variable),
+        }
+    }
+
+    /// Decides a test, and puts its output, if it has one, in its last slot.
+    #[inline]
+    pub(super) fn test(&mut self, test: Primitive, slots: &mut [u32]) -> bool {
+        let (term, data): (NodeId, &DataTable) = (NodeId(slots[0]), &self.program.environment.data);
+        let output: Option<u32> = match test {
+            Primitive::Is | Primitive::HasForm => Some(slots[0]),
+            Primitive::Lookup => (self.program.tree[term].kind == Kind::Variable)
+                .then(|| self.binder_types[self.program.binder_of(term).index()].0),
+            Primitive::Mono => return !self.contains(TypeId(slots[0]), Flags::FORALL.or(Flags::UNKNOWN)),
+            Primitive::Quantified => return self.contains(TypeId(slots[0]), Flags::FORALL),
+            Primitive::Value => return self.program.tree.is_value(term),
+            Primitive::Undeclared => return data.constructor(ConstructorId(slots[0])).owner.is_none(),
+            Primitive::Variances => {
+                let variances = data.data(DataId(slots[0])).variances.iter();
+                let variances: Parts =
+                    variances.map(|variance| self.types.make(Head::Variance(*variance), &[])).collect();
+                Some(self.types.make(Head::Tuple, &variances).0)
+            }
+            Primitive::Constructs => {
+                let ty: TypeId = self.seen(TypeId(slots[1]));
+                return matches!(self.types.head(ty), Head::Data(id) if data.lists(id, ConstructorId(slots[0])));
+            }
+            Primitive::Fields => {
+                let Some(fields) = self.fields(ConstructorId(slots[0]), TypeId(slots[1])) else { return false };
+                slots[2] = fields.0;
+                return true;
+            }
+            Primitive::Assumed => self.cells.get(&Cell::Assumed(term)).map(|ty| ty.0),
+            Primitive::Evaluates => self.next_to_evaluate(term).map(|next| next.0),
+            _ => return self.test_type(test, slots),
+        };
+        output.inspect(|output| slots[1] = *output).is_some()
+    }
+
+    fn test_type(&mut self, test: Primitive, slots: &mut [u32]) -> bool {
+        let (ty, data): (TypeId, &DataTable) = (self.seen(TypeId(slots[0])), &self.program.environment.data);
+        let output: Option<TypeId> = match test {
+            Primitive::Hole => return ty == TypeId::HOLE,
+            Primitive::Extensible => return matches!(self.types.head(ty), Head::Data(id) if data.data(id).open),
+            Primitive::Like => {
+                let other: TypeId = self.seen(TypeId(slots[1]));
+                return other == TypeId::HOLE || self.types.same_constructor(ty, other);
+            }
+            Primitive::Occurs => {
+                let within: TypeId = self.solved_so_far(TypeId(slots[1]));
+                let flags: Flags = Flags::EXISTENTIAL.or(Flags::RIGID);
+                return self.types.replace(within, flags, |_, part| (part == ty).then_some(TypeId::HOLE)) != within;
+            }
+            Primitive::Parts => Some(self.parts_as_tuple(ty)),
+            Primitive::Refines => self.unrefined(ty),
+            Primitive::Bounded => self.unifier.open_solution(&self.types, ty).map(|(_, bound)| bound),
+            Primitive::LowerIs | Primitive::UpperIs => {
+                let wanted: Bound = if test == Primitive::LowerIs { Bound::Lower } else { Bound::Upper };
+                self.unifier.open_solution(&self.types, ty).filter(|(kind, _)| *kind == wanted).map(|(_, bound)| bound)
+            }
+            _ => None,
+        };
+        output.inspect(|output| slots[1] = output.0).is_some()
+    }
+
+    fn solved_so_far(&mut self, ty: TypeId) -> TypeId {
+        if self.greedy { self.unifier.apply(&mut self.types, ty) } else { ty }
+    }
+
+    #[inline]
+    fn contains(&mut self, ty: TypeId, flags: Flags) -> bool {
+        self.types.has(ty, flags) || {
+            let ty: TypeId = self.solved_so_far(ty);
+            self.types.has(ty, flags)
+        }
+    }
+
+    /// The data type that a datasort refines, at the same arguments.
+    fn unrefined(&mut self, ty: TypeId) -> Option<TypeId> {
+        let Head::Data(id) = self.types.head(ty) else { return None };
+        let arguments: Parts = Parts::from_slice(self.types.parts(ty));
+        Some(self.types.make(Head::Data(self.program.environment.data.data(id).refines?), &arguments))
+    }
+
+    /// A constructor that a datasort leaves out has the fields that it has in the data type.
+    fn fields(&mut self, constructor: ConstructorId, ty: TypeId) -> Option<TypeId> {
+        let (ty, data): (TypeId, &DataTable) = (self.seen(ty), &self.program.environment.data);
+        if ty == TypeId::ERROR {
+            return Some(ty);
+        }
+        let fields: Parts = data.fields(&mut self.types, constructor, ty).or_else(|| {
+            let unrefined: TypeId = self.unrefined(ty)?;
+            data.fields(&mut self.types, constructor, unrefined)
+        })?;
+        Some(self.types.make(Head::Tuple, &fields))
+    }
+
+    fn note_match(&mut self, id: GoalId, term: NodeId, scrutinee: TypeId) {
+        if self.program.tree[term].kind != Kind::Match {
+            return;
+        }
+        self.matches.push((term, scrutinee));
+        if self.program.tree.list_at(term, 1).iter().all(|pattern| self.program.tree[*pattern].kind == Kind::Variant) {
+            self.open_matches.push((self.derivation[id].definition, scrutinee));
+        }
+    }
+}

@@ -1,0 +1,296 @@
+//! Existentials: their solutions, scope levels and gradual marks. ena is private to this table.
+
+use std::cell::RefCell;
+
+use ena::unify::{InPlace, InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
+
+use crate::syntax::NodeId;
+use crate::types::{ExistentialId, Flags, Head, Parts, Solutions, TypeId, Types, Visit};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Key(u32);
+
+/// Whether a solution is final, or may still grow as a union of lower bounds or an intersection of upper bounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Bound {
+    Closed,
+    Lower,
+    Upper,
+}
+
+/// What is known of a set of equal existentials.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Class {
+    /// The oldest member, which stands for them all.
+    pub oldest: TypeId,
+    pub solution: Option<TypeId>,
+    pub bound: Bound,
+    /// A solution may mention only type variables of this level or an outer one.
+    pub level: u32,
+    pub gradual: bool,
+    /// The term whose constraint gave the solution.
+    pub cause: NodeId,
+}
+
+impl UnifyKey for Key {
+    type Value = Class;
+
+    fn index(&self) -> u32 {
+        self.0
+    }
+
+    fn from_index(index: u32) -> Key {
+        Key(index)
+    }
+
+    fn tag() -> &'static str {
+        "existential"
+    }
+}
+
+impl UnifyValue for Class {
+    type Error = NoError;
+
+    /// The solution of `update`, if it has one, replaces an open one.
+    fn unify_values(known: &Class, update: &Class) -> Result<Class, NoError> {
+        Ok(Class {
+            oldest: known.oldest.min(update.oldest),
+            level: known.level.min(update.level),
+            gradual: known.gradual || update.gradual,
+            ..*(if update.solution.is_some() { update } else { known })
+        })
+    }
+}
+
+/// How an existential began.
+#[derive(Clone, Copy, Debug)]
+pub struct Existential {
+    pub ty: TypeId,
+    pub level: u32,
+    /// The term for which it was made.
+    pub origin: NodeId,
+    /// `None` once backtracking has undone it.
+    key: Option<Key>,
+}
+
+#[derive(Debug, Default)]
+pub struct Unifier {
+    /// Looking a class up compresses paths, so even a printer needs to change the table.
+    table: RefCell<InPlaceUnificationTable<Key>>,
+    existentials: Vec<Existential>,
+    /// Types whose existentials are yet to be marked gradual.
+    unmarked: Vec<TypeId>,
+    /// While there is a snapshot: for each change, the oldest existential that it concerns.
+    changes: Vec<u32>,
+    snapshots: usize,
+    /// Spare room for traversals.
+    pub(super) pending: Vec<TypeId>,
+    pub(super) pairs: Vec<[TypeId; 2]>,
+}
+
+pub(super) struct Snapshot {
+    table: ena::unify::Snapshot<InPlace<Key>>,
+    existentials: usize,
+    changes: usize,
+}
+
+impl Solutions for Unifier {
+    fn solution(&self, id: ExistentialId) -> Option<TypeId> {
+        let class: Class = self.class_of(id)?;
+        class.solution.or((class.oldest != self.existentials[id.index()].ty).then_some(class.oldest))
+    }
+}
+
+impl Unifier {
+    pub fn existentials(&self) -> &[Existential] {
+        &self.existentials
+    }
+
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.existentials.len()
+    }
+
+    /// Whether the existential is gradual, and its level now. `None` if backtracking undid it.
+    pub fn mark_and_level(&self, id: ExistentialId) -> Option<(bool, u32)> {
+        self.class_of(id).map(|class| (class.gradual, class.level))
+    }
+
+    /// The same existentials as they began, with nothing solved.
+    pub fn unsolved(&self) -> Unifier {
+        let mut unsolved: Unifier = Unifier::default();
+        self.existentials.iter().for_each(|old| unsolved.add(old.ty, old.level, old.origin));
+        unsolved
+    }
+
+    #[inline]
+    pub fn fresh(&mut self, types: &mut Types, level: u32, origin: NodeId) -> TypeId {
+        let ty: TypeId = types.make(Head::Existential(ExistentialId::next(&self.existentials)), &[]);
+        self.add(ty, level, origin);
+        ty
+    }
+
+    #[inline]
+    fn add(&mut self, ty: TypeId, level: u32, origin: NodeId) {
+        let class = Class { oldest: ty, solution: None, bound: Bound::Closed, level, gradual: false, cause: origin };
+        self.existentials.push(Existential { ty, level, origin, key: Some(self.table.get_mut().new_key(class)) });
+    }
+
+    fn class_of(&self, id: ExistentialId) -> Option<Class> {
+        Some(self.table.borrow_mut().probe_value(self.existentials[id.index()].key?))
+    }
+
+    #[inline]
+    fn key(&self, types: &Types, ty: TypeId) -> Option<Key> {
+        if let Head::Existential(id) = types.head(ty) { self.existentials[id.index()].key } else { None }
+    }
+
+    /// The class of `ty`, if it is an existential.
+    #[inline]
+    pub(super) fn class(&mut self, types: &Types, ty: TypeId) -> Option<Class> {
+        let key: Key = self.key(types, ty)?;
+        Some(self.table.get_mut().inlined_probe_value(key))
+    }
+
+    #[inline]
+    pub(super) fn update(&mut self, types: &Types, class: Class) {
+        self.note_change(types, class.oldest);
+        if let Some(key) = self.key(types, class.oldest) {
+            self.table.get_mut().union_value(key, class);
+        }
+        self.unmarked
+            .extend(class.solution.filter(|solution| class.gradual && types.has(*solution, Flags::EXISTENTIAL)));
+    }
+
+    /// Joins two classes without solutions.
+    #[inline]
+    pub(super) fn merge(&mut self, types: &Types, first: Class, second: Class) {
+        let (older, younger): (Class, Class) =
+            if first.oldest < second.oldest { (first, second) } else { (second, first) };
+        let changes_older: bool = younger.level < older.level || younger.gradual && !older.gradual;
+        self.note_change(types, if changes_older { older.oldest } else { younger.oldest });
+        if let (Some(left), Some(right)) = (self.key(types, first.oldest), self.key(types, second.oldest)) {
+            self.table.get_mut().union(left, right);
+        }
+    }
+
+    #[inline]
+    fn note_change(&mut self, types: &Types, existential: TypeId) {
+        if self.snapshots > 0
+            && let Head::Existential(id) = types.head(existential)
+        {
+            self.changes.push(id.0);
+        }
+    }
+
+    /// `ty` with its outermost existential replaced by its final solution, or by the existential that stands for it.
+    #[inline]
+    pub fn resolve(&mut self, types: &Types, mut ty: TypeId) -> TypeId {
+        while let Some(class) = self.class(types, ty) {
+            match class.solution {
+                Some(solution) if class.bound == Bound::Closed => ty = solution,
+                _ => return class.oldest,
+            }
+        }
+        ty
+    }
+
+    pub(super) fn open_solution(&mut self, types: &Types, ty: TypeId) -> Option<(Bound, TypeId)> {
+        let class: Class = self.class(types, ty).filter(|class| class.bound != Bound::Closed)?;
+        Some((class.bound, class.solution?))
+    }
+
+    /// `ty` with every solution put in.
+    pub fn apply(&mut self, types: &mut Types, ty: TypeId) -> TypeId {
+        self.complete(types, ty, |_, _, class| class.oldest)
+    }
+
+    /// `ty` with every solution put in, `?` for an unsolved gradual existential and `Unit` for any other.
+    pub fn ground(&mut self, types: &mut Types, ty: TypeId) -> TypeId {
+        self.complete(types, ty, |_, _, class| if class.gradual { TypeId::UNKNOWN } else { TypeId::UNIT })
+    }
+
+    /// `ty` with every solution put in, and with what `unsolved` says for the other existentials.
+    #[inline]
+    pub(super) fn complete(
+        &mut self,
+        types: &mut Types,
+        ty: TypeId,
+        mut unsolved: impl FnMut(&mut Unifier, &mut Types, Class) -> TypeId,
+    ) -> TypeId {
+        types.rewrite(ty, |types, part, _| {
+            if !types.has(part, Flags::EXISTENTIAL) {
+                return Visit::Done(part);
+            }
+            match self.class(types, part) {
+                Some(Class { solution: Some(solution), .. }) => Visit::Follow(solution),
+                Some(class) => Visit::Done(unsolved(self, types, class)),
+                None => Visit::Descend,
+            }
+        })
+    }
+
+    #[inline]
+    pub(super) fn mark_gradual(&mut self, types: &Types, ty: TypeId) {
+        self.unmarked.extend(types.has(ty, Flags::EXISTENTIAL).then_some(ty));
+    }
+
+    /// Lets gradual marks flow into solutions.
+    pub(super) fn flood_marks(&mut self, types: &Types) {
+        if self.unmarked.is_empty() {
+            return;
+        }
+        let marked: Vec<(TypeId,)> = self.unmarked.drain(..).map(|ty| (ty,)).collect();
+        ascent::ascent_run! {
+            #![ds(crate::support::relation)]
+            /// Every existential in `type` is gradual.
+            relation gradual(TypeId) = marked;
+            // A mark reaches a type's parts, and an existential's solution.
+            gradual(inner) <-- gradual(ty), for inner in self.mark(types, *ty);
+        };
+        self.unmarked.clear();
+    }
+
+    /// Marks `ty` if it is an existential, and returns what the mark flows into.
+    fn mark(&mut self, types: &Types, ty: TypeId) -> Parts {
+        match self.class(types, ty) {
+            Some(class) if class.gradual && class.solution.is_none() => Parts::new(),
+            Some(class) => {
+                self.update(types, Class { gradual: true, ..class });
+                class.solution.into_iter().collect()
+            }
+            None => types.parts(ty).iter().copied().filter(|part| types.has(*part, Flags::EXISTENTIAL)).collect(),
+        }
+    }
+
+    pub(super) fn snapshot(&mut self, types: &Types) -> Snapshot {
+        self.flood_marks(types);
+        self.snapshots += 1;
+        Snapshot { table: self.table.get_mut().snapshot(), existentials: self.count(), changes: self.changes.len() }
+    }
+
+    /// Undoes everything since the latest snapshot. The existentials made since keep their numbers for the record.
+    pub(super) fn roll_back(&mut self, snapshot: Snapshot) {
+        self.snapshots -= 1;
+        self.unmarked.clear();
+        self.changes.truncate(snapshot.changes);
+        let mut undone: usize = self.table.get_mut().len();
+        self.table.get_mut().rollback_to(snapshot.table);
+        undone -= self.table.get_mut().len();
+        let alive = self.existentials[snapshot.existentials..].iter_mut().filter(|made| made.key.is_some());
+        alive.take(undone).for_each(|made| made.key = None);
+    }
+
+    pub(super) fn commit(&mut self, snapshot: Snapshot) {
+        self.snapshots -= 1;
+        self.table.get_mut().commit(snapshot.table);
+        if self.snapshots == 0 {
+            self.changes.clear();
+        }
+    }
+
+    /// Whether one of the first `count` existentials has changed since the snapshot.
+    pub(super) fn changed_since(&self, snapshot: &Snapshot, count: u32) -> bool {
+        self.changes[snapshot.changes..].iter().any(|changed| *changed < count)
+    }
+}

@@ -1,0 +1,183 @@
+//! Solves one equality.
+
+use super::Unifier;
+use super::unifier::{Bound, Class};
+use crate::support::Set;
+use crate::syntax::{NodeId, Symbol};
+use crate::types::{Flags, Head, TypeId, Types};
+
+/// A traversal shorter than this is cheaper without a record of where it has been.
+const UNSHARED_VISITS: usize = 32;
+
+/// Why two types cannot be made equal.
+#[derive(Clone, Copy, Debug)]
+pub struct Conflict {
+    pub kind: ConflictKind,
+    /// An earlier solution that stood in the way, and the term that caused it.
+    pub earlier: Option<(TypeId, NodeId)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum ConflictKind {
+    Mismatch(TypeId, TypeId),
+    /// An existential, and a type variable of a deeper scope.
+    Escape(TypeId, TypeId),
+    /// An existential, and a type that contains it.
+    Infinite(TypeId, TypeId),
+}
+
+/// A row's fields in the order of their labels, and its tail.
+type Row = (Vec<(Symbol, TypeId)>, TypeId);
+
+impl Unifier {
+    /// Makes two types equal. After a conflict, the parts that were already made equal stay so.
+    pub fn unify(&mut self, types: &mut Types, left: TypeId, right: TypeId, cause: NodeId) -> Result<(), Conflict> {
+        let mut compared: Option<Set<[TypeId; 2]>> = None;
+        let (mut visits, mut earlier): (usize, Option<(TypeId, NodeId)>) = (0, None);
+        self.pairs.clear();
+        let mut next: Option<[TypeId; 2]> = Some([left, right]);
+        while let Some([left, right]) = next.take().or_else(|| self.pairs.pop()) {
+            let (left, left_class) = self.close(types, left, &mut earlier);
+            let (right, right_class) = self.close(types, right, &mut earlier);
+            visits += 1;
+            let step: Result<(), ConflictKind> = match (left_class, right_class) {
+                _ if left == right => Ok(()),
+                (Some(first), Some(second)) => {
+                    self.merge(types, first, second);
+                    Ok(())
+                }
+                (Some(class), None) => self.solve(types, Class { solution: Some(right), cause, ..class }),
+                (None, Some(class)) => self.solve(types, Class { solution: Some(left), cause, ..class }),
+                _ if visits > UNSHARED_VISITS && !compared.get_or_insert_default().insert([left, right]) => Ok(()),
+                _ => self.decompose(types, left, right, cause),
+            };
+            step.map_err(|kind| Conflict { kind, earlier })?;
+        }
+        types.work += visits as u64;
+        Ok(())
+    }
+
+    /// Follows solutions, and makes the open ones final. Returns the class too, if it ends at an existential.
+    #[inline]
+    fn close(
+        &mut self,
+        types: &Types,
+        mut ty: TypeId,
+        earlier: &mut Option<(TypeId, NodeId)>,
+    ) -> (TypeId, Option<Class>) {
+        while let Some(class) = self.class(types, ty) {
+            let Some(solution) = class.solution else { return (class.oldest, Some(class)) };
+            if class.bound != Bound::Closed {
+                self.update(types, Class { bound: Bound::Closed, ..class });
+            }
+            (ty, *earlier) = (solution, Some((solution, class.cause)));
+        }
+        (ty, None)
+    }
+
+    fn decompose(&mut self, types: &mut Types, left: TypeId, right: TypeId, cause: NodeId) -> Result<(), ConflictKind> {
+        match (types.head(left), types.head(right)) {
+            (Head::Error, _) | (_, Head::Error) => {}
+            (Head::Field(first), Head::Field(second)) if first != second => {
+                return self.rows(types, left, right, cause);
+            }
+            _ if types.same_constructor(left, right) => {
+                self.pairs.extend(types.parts(left).iter().zip(types.parts(right)).rev().map(|(a, b)| [*a, *b]));
+            }
+            _ => return Err(ConflictKind::Mismatch(left, right)),
+        }
+        Ok(())
+    }
+
+    fn row(&mut self, types: &mut Types, row: TypeId) -> Row {
+        let (mut fields, mut tail): Row = (Vec::new(), row);
+        while let Head::Field(label) = types.head(tail) {
+            fields.push((label, types.part(tail, 0)));
+            tail = self.close(types, types.part(tail, 1), &mut None).0;
+        }
+        types.work += fields.len() as u64;
+        fields.sort_by_key(|(label, _)| *label);
+        (fields, tail)
+    }
+
+    /// Pairs the fields of two rows by label. What is left of each goes into the other's tail.
+    fn rows(&mut self, types: &mut Types, left: TypeId, right: TypeId, cause: NodeId) -> Result<(), ConflictKind> {
+        let ((lefts, left_tail), (rights, right_tail)): (Row, Row) = (self.row(types, left), self.row(types, right));
+        let (mut only_left, mut only_right, mut shared) = (Vec::new(), Vec::new(), Vec::new());
+        let mut rights = rights.into_iter().peekable();
+        for (label, ty) in lefts {
+            only_right.extend(std::iter::from_fn(|| rights.next_if(|(other, _)| *other < label)));
+            match rights.next_if(|(other, _)| *other == label) {
+                Some((_, other)) => shared.push([ty, other]),
+                None => only_left.push((label, ty)),
+            }
+        }
+        only_right.extend(rights);
+        let can_grow = |tail: TypeId| matches!(types.head(tail), Head::Existential(_)) && left_tail != right_tail;
+        if !(only_left.is_empty() || can_grow(right_tail)) || !(only_right.is_empty() || can_grow(left_tail)) {
+            return Err(ConflictKind::Mismatch(left, right));
+        }
+        let rest: TypeId = match (only_left.is_empty(), only_right.is_empty()) {
+            (true, _) => right_tail,
+            (_, true) => left_tail,
+            _ => self.fresh(types, u32::MAX, cause),
+        };
+        self.pairs.extend(shared.into_iter().rev());
+        self.pairs.extend([[left_tail, types.row(only_right, rest)], [types.row(only_left, rest), right_tail]]);
+        Ok(())
+    }
+
+    /// Gives an existential an open solution, in place of the one that it has.
+    pub(super) fn set_bound(
+        &mut self,
+        types: &mut Types,
+        existential: TypeId,
+        ty: TypeId,
+        bound: Bound,
+        cause: NodeId,
+    ) -> Result<(), Conflict> {
+        let existential: TypeId = self.resolve(types, existential);
+        let solved: Result<(), ConflictKind> = match self.class(types, existential) {
+            Some(class) => self.solve(types, Class { solution: Some(ty), bound, cause, ..class }),
+            None => Err(ConflictKind::Mismatch(existential, ty)),
+        };
+        solved.map_err(|kind| Conflict { kind, earlier: None })
+    }
+
+    /// Records a class's solution. One pass does the occurs check, the escape check and the lowering of levels.
+    #[inline]
+    fn solve(&mut self, types: &mut Types, solved: Class) -> Result<(), ConflictKind> {
+        const VARIABLES: Flags = Flags::EXISTENTIAL.or(Flags::RIGID);
+        let solution: TypeId = solved.solution.unwrap_or(TypeId::ERROR);
+        if types.loose(solution) > 0 {
+            return Err(ConflictKind::Mismatch(solved.oldest, solution));
+        }
+        let (mut visits, mut visited): (usize, Option<Set<TypeId>>) = (0, None);
+        self.pending.clear();
+        self.pending.extend(types.has(solution, VARIABLES).then_some(solution));
+        while let Some(ty) = self.pending.pop() {
+            visits += 1;
+            if visits > UNSHARED_VISITS && !visited.get_or_insert_default().insert(ty) {
+                continue;
+            }
+            match (self.class(types, ty), types.head(ty)) {
+                (Some(class), _) if class.oldest == solved.oldest => {
+                    return Err(ConflictKind::Infinite(class.oldest, solution));
+                }
+                (Some(class), _) => {
+                    if class.level > solved.level && (class.solution.is_none() || class.bound != Bound::Closed) {
+                        self.update(types, Class { level: solved.level, ..class });
+                    }
+                    self.pending.extend(class.solution);
+                }
+                (None, Head::Rigid(id)) if types.rigid_level(id) > solved.level => {
+                    return Err(ConflictKind::Escape(solved.oldest, ty));
+                }
+                (None, _) => self.pending.extend(types.parts(ty).iter().filter(|part| types.has(**part, VARIABLES))),
+            }
+        }
+        types.work += visits as u64 / 4;
+        self.update(types, solved);
+        Ok(())
+    }
+}
