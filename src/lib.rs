@@ -1,10 +1,38 @@
-//! A workbench for type systems.
+//! A workbench for type systems that are written as files of inference rules.
+//!
+//! Load a rule set, check a program under it, and run the program:
+//!
+//! ```
+//! use gradus::{Outcome, RuleSet, RunOptions, Verdict};
+//!
+//! let rules = RuleSet::parse("mine", "include gpc\nremove CS-UnknownR")?;
+//! assert_eq!(rules.check("(1 : ?)").verdict(), Verdict::TypeError);
+//!
+//! let checked = RuleSet::shipped("gpc")?.check(r"(\(x : ?) -> x + 1) true");
+//! assert_eq!(checked.result_type().as_deref(), Some("Int"));
+//!
+//! let Some(Outcome::Blame(blame)) = checked.run(RunOptions::default()) else { panic!("the cast must fail") };
+//! assert_eq!((blame.to.as_str(), blame.value.as_str()), ("Int", "true"));
+//! # Ok::<(), gradus::RuleError>(())
+//! ```
 
+mod api;
 mod cast;
+mod cli;
 mod eval;
+mod lab;
+mod pipeline;
 mod rules;
 mod scope;
 mod solve;
 mod support;
 mod syntax;
 mod types;
+
+pub use api::{Blame, Checked, Diagnostic, Outcome, RuleError, RuleSet};
+#[doc(hidden)]
+pub use cli::main as command_line;
+pub use eval::{BlameStrategy, Engine, Polymorphism, References, RunOptions};
+pub use pipeline::Verdict;
+pub use support::Limits;
+pub use syntax::Position;

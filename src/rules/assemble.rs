@@ -12,6 +12,11 @@ use crate::syntax::{Diagnostic, Source, Span};
 /// One file must always get the same name.
 pub type Reader<'a> = dyn FnMut(&str, &str) -> Result<Source, String> + 'a;
 
+/// The reader for a set that includes only shipped ones.
+pub fn no_files(_: &str, path: &str) -> Result<Source, String> {
+    Err(format!("`{path}` cannot be included here"))
+}
+
 pub enum Origin {
     Shipped(&'static super::Shipped),
     File(Source),

@@ -6,6 +6,7 @@
 mod assemble;
 mod clause;
 mod compile;
+mod expand;
 mod file;
 mod form;
 mod hidden;
@@ -20,7 +21,7 @@ use std::sync::Arc;
 
 use crate::support::index_type;
 use crate::syntax::{Diagnostic, Source, Span};
-pub use assemble::{Origin, Reader};
+pub use assemble::{Origin, Reader, no_files};
 pub use clause::{Clause, Expression, Filler, Pattern, Premise, Register, Repetition, Sequence, Setup};
 pub use index::{ClauseIndex, key_of_head, key_of_kind};
 pub use notation::{Judgment, Mode, Piece, Slot, Sort, TextPiece};
@@ -55,6 +56,10 @@ pub enum Runtime {
 impl Runtime {
     pub const NAMED: [(&str, Runtime); 3] =
         [("casts", Runtime::Casts), ("subtyping", Runtime::Subtyping), ("erased", Runtime::Erased)];
+
+    pub fn name(self) -> &'static str {
+        Runtime::NAMED[self as usize].0
+    }
 }
 
 /// When equalities are solved.
@@ -69,6 +74,10 @@ pub enum Schedule {
 
 impl Schedule {
     pub const NAMED: [(&str, Schedule); 2] = [("batched", Schedule::Batched), ("greedy", Schedule::Greedy)];
+
+    pub fn name(self) -> &'static str {
+        Schedule::NAMED[self as usize].0
+    }
 }
 
 /// A rule as it was written.

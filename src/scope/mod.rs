@@ -126,6 +126,15 @@ impl Program {
         Ok(resolver.program)
     }
 
+    /// A written type as a reported type would be printed, read in the scope of the program's types.
+    pub fn reprint_type(&self, written: &str) -> Option<String> {
+        let program =
+            Program::within(self.environment.clone(), &format!("val _ : {written}"), &Limits::default()).ok()?;
+        let [definition] = program.definitions[..] else { return None };
+        let ty: TypeId = program.meaning(program.tree[definition].child(1));
+        program.errors.is_empty().then(|| program.environment.printer().print(ty))
+    }
+
     /// The final expression.
     pub fn result(&self) -> Option<NodeId> {
         if let Some(Item::Expression(node)) = self.tree.items.last() { Some(*node) } else { None }

@@ -21,6 +21,11 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// Spans are 32 bits wide, so no setting allows more than this.
+    pub(crate) fn file_size(&self) -> usize {
+        self.file_size.min(1 << 30)
+    }
+
     pub(crate) fn steps_for(&self, syntax_nodes: usize) -> u64 {
         self.steps.unwrap_or(2_000_000 + 100 * syntax_nodes as u64)
     }

@@ -67,6 +67,24 @@ pub fn abbreviate(text: &str, width: usize) -> String {
     front[..head].iter().chain(&[' ', '…', ' ']).chain(back[..tail].iter().rev()).collect()
 }
 
+/// `text` as XML or HTML character data, also inside an attribute. Characters that XML cannot hold are replaced.
+pub fn escape_xml(text: &str) -> String {
+    let mut escaped: String = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' => escaped.push_str("&amp;"),
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '"' => escaped.push_str("&quot;"),
+            '\'' => escaped.push_str("&#39;"),
+            '\n' | '\t' => escaped.push(character),
+            '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}' => escaped.push(char::REPLACEMENT_CHARACTER),
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}
+
 /// Declares a `u32` newtype that indexes one table.
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {

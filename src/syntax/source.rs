@@ -39,6 +39,12 @@ pub struct Position {
     pub column: usize,
 }
 
+impl std::fmt::Display for Position {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{}:{}", self.line, self.column)
+    }
+}
+
 /// A named text whose lines end in `\n`.
 #[derive(Clone, Debug)]
 pub struct Source {

@@ -1,0 +1,104 @@
+//! A solved program to a core, linked with the prelude items that it uses.
+
+use std::sync::OnceLock;
+
+use petgraph::graph::NodeIndex;
+use petgraph::visit::Dfs;
+
+use super::core::{Core, VariableId};
+use super::lowering::Lowering;
+use super::plan::{Plan, plan};
+use super::translate::Translator;
+use crate::rules::{Origin, RuleSet, Runtime, shipped};
+use crate::scope::{self, Program};
+use crate::solve::{Solution, solve};
+use crate::support::Limits;
+use crate::syntax::Kind;
+use crate::types::{DataTable, Types};
+
+/// The prelude's bodies are checked once, under `standard`. Every core's table of types starts as a copy of its own.
+struct Prelude {
+    program: Program,
+    plan: Plan,
+    types: Types,
+}
+
+fn prelude() -> &'static Prelude {
+    static PRELUDE: OnceLock<Prelude> = OnceLock::new();
+    PRELUDE.get_or_init(|| {
+        let standard =
+            shipped("standard").and_then(|set| RuleSet::load(Origin::Shipped(set), &mut crate::rules::no_files).ok());
+        let standard: RuleSet = standard.expect("a test loads every shipped set");
+        let (source, program) = Program::prelude_to_check();
+        let solution: Solution = solve(&standard, &source, program, &Limits::default(), true);
+        let mut lowering: Lowering = Lowering::new(&solution, Types::default());
+        let (plan, types): (Plan, Types) = (plan(&standard, &solution, &mut lowering), lowering.types);
+        Prelude { program: solution.program, plan, types }
+    })
+}
+
+/// `solution` is well typed, and has its derivation.
+pub fn elaborate(rules: &RuleSet, solution: &Solution) -> Core {
+    let (prelude, program): (&Prelude, &Program) = (prelude(), &solution.program);
+    let mut lowering: Lowering = Lowering::new(solution, prelude.types.clone());
+    let mut data: DataTable = program.environment.data.clone();
+    let constructors = data.types.iter_mut().flat_map(|data| &mut data.constructors);
+    constructors.flat_map(|(_, fields)| fields).for_each(|field| *field = lowering.lower(*field));
+    let plan: Plan =
+        if rules.runtime == Runtime::Erased { Plan::default() } else { plan(rules, solution, &mut lowering) };
+    let names = program.environment.names.clone();
+    let mut core = Core { names, types: lowering.types, data, runtime: rules.runtime, ..Core::default() };
+    let mut variables: Vec<VariableId> = vec![VariableId::default(); program.environment.binders.len()];
+
+    let erased: Plan = Plan::default();
+    let prelude_plan: &Plan = if rules.runtime == Runtime::Erased { &erased } else { &prelude.plan };
+    let mut translator = Translator {
+        core: &mut core,
+        program: &prelude.program,
+        plan: prelude_plan,
+        variables: &mut variables,
+        in_prelude: true,
+    };
+    used_prelude_items(program, &prelude.program).into_iter().for_each(|item| translator.item(item));
+    core.prelude_items = core.items.len();
+    let mut translator =
+        Translator { core: &mut core, program, plan: &plan, variables: &mut variables, in_prelude: false };
+    (0..program.definitions.len()).for_each(|item| translator.item(item));
+    core
+}
+
+fn used_prelude_items(program: &Program, prelude: &Program) -> Vec<usize> {
+    let mut search = Dfs::empty(&prelude.dependencies);
+    let variables = program.tree.nodes.iter().filter(|node| node.kind == Kind::Variable);
+    for binder in variables.map(|node| node.slots[1] as usize).filter(|binder| *binder < program.inherited_binders) {
+        if let scope::Origin::Definition(item) = program.environment.binders[binder].origin {
+            search.stack.push(NodeIndex::new(item as usize));
+        }
+    }
+    let mut used: Vec<usize> =
+        std::iter::from_fn(|| search.next(&prelude.dependencies)).map(NodeIndex::index).collect();
+    used.sort_unstable();
+    used
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_whole_prelude_is_well_typed_and_has_a_core_without_casts() {
+        let standard =
+            RuleSet::load(Origin::Shipped(shipped("standard").unwrap()), &mut crate::rules::no_files).unwrap();
+        let (source, program) = Program::prelude_to_check();
+        let names: Vec<_> = (0..program.definitions.len()).flat_map(|item| program.defined_names(item)).collect();
+        let names: Vec<_> = names.into_iter().map(|(name, _)| name).collect();
+        let uses_all = crate::syntax::Source::new("all", format!("({})", names.join(", ")));
+        assert!(solve(&standard, &source, program, &Limits::default(), false).diagnostics.is_empty());
+
+        let program = Program::new(&uses_all, &Limits::default()).unwrap();
+        let core = elaborate(&standard, &solve(&standard, &uses_all, program, &Limits::default(), true));
+        assert!(crate::cast::verify(&core).is_ok());
+        assert!(core.prelude_items > 60);
+        assert!(core.sites.is_empty());
+    }
+}

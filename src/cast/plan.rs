@@ -1,0 +1,151 @@
+//! Reads off a derivation what has to be put around each term: casts and type abstractions.
+
+use super::lowering::Lowering;
+use super::openings::{Marker, Openings};
+use crate::rules::{Judgment, Primitive, RuleSet};
+use crate::solve::{Derivation, GoalId, Opening, Solution};
+use crate::support::Map;
+use crate::syntax::{Kind, NodeId};
+use crate::types::{Flags, Head, TypeId};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Wrapper {
+    Cast { from: TypeId, to: TypeId, goal: GoalId },
+    Abstract(TypeId),
+}
+
+/// All its types are core types.
+#[derive(Debug, Default)]
+pub struct Plan {
+    /// Innermost first.
+    pub wrappers: Map<NodeId, Vec<Wrapper>>,
+    /// The type that a constructor or a variant builds, and the type of a recursive function inside its group.
+    pub node_types: Map<NodeId, TypeId>,
+    /// For a `let rec` that generalises, each function's type variables.
+    pub groups: Map<NodeId, Vec<Vec<TypeId>>>,
+    pub binder_types: Vec<TypeId>,
+}
+
+struct Planner<'a, 'l> {
+    rules: &'a RuleSet,
+    solution: &'a Solution,
+    derivation: &'a Derivation,
+    lowering: &'l mut Lowering<'a>,
+    children: Vec<Vec<GoalId>>,
+    openings: Map<GoalId, Vec<Opening>>,
+    declared: Map<GoalId, Vec<TypeId>>,
+    plan: Plan,
+}
+
+pub fn plan<'a>(rules: &'a RuleSet, solution: &'a Solution, lowering: &mut Lowering<'a>) -> Plan {
+    let derivation: &Derivation = &solution.derivation;
+    let mut children: Vec<Vec<GoalId>> = derivation.children();
+    children.iter_mut().for_each(|goals| goals.retain(|goal| !derivation.is_abandoned(*goal)));
+    let (mut openings, mut declared): (Map<GoalId, Vec<Opening>>, Map<GoalId, Vec<TypeId>>) = Default::default();
+    derivation.openings.iter().for_each(|opening| openings.entry(opening.goal).or_default().push(*opening));
+    derivation.declared.iter().for_each(|(goal, variable)| declared.entry(*goal).or_default().push(*variable));
+    let binder_types: Vec<TypeId> = solution.binder_types.iter().map(|ty| lowering.lower(*ty)).collect();
+    let plan = Plan { binder_types, ..Plan::default() };
+    let mut planner = Planner { rules, solution, derivation, lowering, children, openings, declared, plan };
+    // A premise has a greater id than its conclusion, so inner wrappers come first.
+    derivation.ids().rev().filter(|id| !derivation.is_abandoned(*id)).for_each(|id| planner.goal(id));
+    planner.plan
+}
+
+impl<'a> Planner<'a, '_> {
+    fn judgment(&self, id: GoalId) -> &'a Judgment {
+        self.rules.judgment(self.derivation[id].judgment)
+    }
+
+    fn lower_slot(&mut self, id: GoalId, slot: usize) -> TypeId {
+        self.lowering.lower(TypeId(self.derivation.slots(id)[slot]))
+    }
+
+    fn is_about_a_term(&self, id: GoalId) -> bool {
+        self.judgment(id).subject.is_some() && self.judgment(id).primitive.is_none()
+    }
+
+    fn abstract_over(&mut self, term: NodeId, variables: &[TypeId]) {
+        let wrappers = variables.iter().rev().map(|variable| Wrapper::Abstract(self.lowering.lower(*variable)));
+        self.plan.wrappers.entry(term).or_default().extend(wrappers);
+    }
+
+    fn goal(&mut self, id: GoalId) {
+        let subject: NodeId = self.derivation[id].subject;
+        if self.judgment(id).primitive == Some(Primitive::Assume) {
+            let ty: TypeId = self.lower_slot(id, 1);
+            self.plan.node_types.insert(NodeId(self.derivation.slots(id)[0]), ty);
+        }
+        if !self.is_about_a_term(id) {
+            return;
+        }
+        if matches!(self.solution.program.tree[subject].kind, Kind::Construct | Kind::Variant)
+            && !self.plan.node_types.contains_key(&subject)
+            && let Some(slot) = self.judgment(id).type_slots().next_back()
+        {
+            let ty: TypeId = self.lower_slot(id, slot);
+            self.plan.node_types.insert(subject, ty);
+        }
+        let mut latest_term: NodeId = subject;
+        for at in 0..self.children[id.index()].len() {
+            let premise: GoalId = self.children[id.index()][at];
+            if self.is_about_a_term(premise) {
+                latest_term = self.derivation[premise].subject;
+                if let Some(variables) = self.declared.remove(&premise) {
+                    self.abstract_over(latest_term, &variables);
+                }
+            } else if let Some(variables) = self.derivation.generalized.get(&premise) {
+                self.generalization(premise, latest_term, variables);
+            } else if self.derivation.premise_of(self.rules, premise).is_some_and(|premise| premise.cast.is_some()) {
+                self.cast(premise);
+            }
+        }
+    }
+
+    fn generalization(&mut self, id: GoalId, term: NodeId, variables: &[Vec<TypeId>]) {
+        if variables.iter().all(Vec::is_empty) {
+            return;
+        }
+        if self.judgment(id).primitive == Some(Primitive::Generalize) {
+            return self.abstract_over(term, &variables[0]);
+        }
+        let lowered = variables.iter().map(|own| own.iter().map(|variable| self.lowering.lower(*variable)).collect());
+        self.plan.groups.insert(self.derivation[id].subject, lowered.collect());
+    }
+
+    fn sides(&mut self, id: GoalId) -> Option<[TypeId; 2]> {
+        let (from, to): (usize, usize) = self.judgment(id).sides()?;
+        Some([from, to].map(|slot| self.lower_slot(id, slot)))
+    }
+
+    fn cast(&mut self, goal: GoalId) {
+        let Some(mut sides) = self.sides(goal).filter(|[from, to]| from != to) else { return };
+        if sides.iter().any(|side| self.lowering.types.has(*side, Flags::FORALL)) {
+            let openings: Openings = self.openings_under(goal);
+            let data = &self.solution.program.environment.data;
+            sides = Marker { types: &mut self.lowering.types, data, openings }.mark(sides);
+        }
+        let cast = Wrapper::Cast { from: sides[0], to: sides[1], goal };
+        self.plan.wrappers.entry(self.derivation[goal].subject).or_default().push(cast);
+    }
+
+    fn openings_under(&mut self, root: GoalId) -> Openings {
+        let types = &self.solution.program.environment.types;
+        let mut found: Openings = Openings::default();
+        let mut pending: Vec<GoalId> = vec![root];
+        while let Some(id) = pending.pop() {
+            pending.extend(&self.children[id.index()]);
+            // A rule that opens both sides at once relates them as they are.
+            let Some(&[Opening { body, witness, .. }]) = self.openings.get(&id).map(Vec::as_slice) else { continue };
+            let Some((from, to)) = self.judgment(id).sides() else { continue };
+            let is_opened = |slot: &usize| {
+                let ty = TypeId(self.derivation.slots(id)[*slot]);
+                matches!(types.head(ty), Head::Forall(_)) && types.part(ty, 0) == body
+            };
+            if let (Some(side), Some(sides)) = ([from, to].iter().position(is_opened), self.sides(id)) {
+                found.insert(sides, (side, self.lowering.lower(witness)));
+            }
+        }
+        found
+    }
+}

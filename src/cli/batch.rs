@@ -1,0 +1,104 @@
+//! Work on many items in parallel, with results in order and a progress bar.
+
+use std::collections::BTreeMap;
+use std::io::IsTerminal;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::arguments::Programs;
+use super::inputs::Input;
+use super::output::Output;
+use super::{Exit, Fatal};
+
+/// The most items that a worker takes at once. Handing over each tiny program alone would cost more than checking it.
+const LARGEST_SHARE: usize = 64;
+
+pub fn default_jobs() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Gives `work`'s result for each index below `count` to `take`, in order, until `take` breaks.
+pub fn in_order<T: Send>(
+    count: usize,
+    jobs: Option<usize>,
+    output: &mut Output,
+    work: impl Fn(usize) -> T + Sync,
+    mut take: impl FnMut(T, &mut Output) -> ControlFlow<()>,
+) {
+    let jobs: usize = if count < 2 { 1 } else { jobs.unwrap_or_else(default_jobs).min(count).min(1024) };
+    let share: usize = (count / jobs / 16).clamp(1, LARGEST_SHARE);
+    let bar: Option<ProgressBar> = (count > 1 && std::io::stderr().is_terminal()).then(|| progress_bar(count));
+    let next: AtomicUsize = AtomicUsize::new(0);
+    let take_share = || {
+        let first: usize = next.fetch_add(share, Ordering::Relaxed);
+        (first < count).then(|| (first, (first..count.min(first + share)).map(&work).collect::<Vec<T>>()))
+    };
+    let mut deliver = |results: Vec<T>| {
+        let mut write = |results: Vec<T>| {
+            let is_done: bool = results.into_iter().any(|result| take(result, output).is_break());
+            if bar.is_some() {
+                output.flush();
+            }
+            is_done || output.is_closed()
+        };
+        let Some(bar) = &bar else { return write(results) };
+        bar.inc(results.len() as u64);
+        bar.suspend(|| write(results))
+    };
+    std::thread::scope(|scope| {
+        let (sender, receiver) = mpsc::channel();
+        for _ in 1..jobs {
+            let sender = sender.clone();
+            // If no thread can be started, this one does all the work.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, || {
+                let sender = sender;
+                std::iter::from_fn(take_share).try_for_each(|results| sender.send(results))
+            });
+        }
+        drop(sender);
+        let mut waiting: BTreeMap<usize, Vec<T>> = BTreeMap::new();
+        let mut delivered: usize = 0;
+        'work: while let Some(results) = take_share().or_else(|| receiver.recv().ok()) {
+            waiting.extend(std::iter::once(results).chain(receiver.try_iter()));
+            while let Some(results) = waiting.remove(&delivered) {
+                delivered += results.len();
+                if deliver(results) {
+                    break 'work;
+                }
+            }
+        }
+        next.store(count, Ordering::Relaxed);
+    });
+    bar.inspect(ProgressBar::finish_and_clear);
+}
+
+fn progress_bar(count: usize) -> ProgressBar {
+    let style =
+        ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed}").unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(count as u64).with_style(style)
+}
+
+impl Programs {
+    /// Prints what `report` says of each program, and passes on what else it found. `report` is told whether the
+    /// program is the only one. The result is the worst exit.
+    pub fn report_each<T: Send>(
+        &self,
+        output: &mut Output,
+        report: impl Fn(&Input, bool) -> (String, Exit, T) + Sync,
+        mut take: impl FnMut(T),
+    ) -> Result<Exit, Fatal> {
+        let inputs: Vec<Input> = self.find()?;
+        let mut worst: Exit = Exit::Success;
+        let work = |at: usize| report(&inputs[at], inputs.len() == 1);
+        in_order(inputs.len(), self.jobs, output, work, |(text, exit, found), output| {
+            output.write(&text);
+            worst = worst.max(exit);
+            take(found);
+            ControlFlow::Continue(())
+        });
+        Ok(worst)
+    }
+}

@@ -1,0 +1,89 @@
+//! `gradus check`.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::arguments::{Check, Format};
+use super::inputs::Input;
+use super::output::{Output, Paint};
+use super::{Exit, Fatal, json, rule_files};
+use crate::pipeline::{Checked, Keep, Verdict};
+use crate::rules::RuleSet;
+use crate::support::{Limits, counted};
+use crate::syntax::{Source, printable};
+
+/// The width of the longest verdict.
+const VERDICT_WIDTH: usize = 12;
+
+pub fn check(arguments: &Check, output: &mut Output) -> Result<Exit, Fatal> {
+    let sets: Vec<Arc<RuleSet>> = arguments.rules.iter().map(|set| rule_files::load(set)).collect::<Result<_, _>>()?;
+    let (limits, paint): (Limits, Paint) = (arguments.programs.limits.limits(), output.paint);
+    let is_matrix: bool = sets.len() > 1 && arguments.format == Format::Human;
+    let mut counts: Vec<BTreeMap<Verdict, usize>> = vec![BTreeMap::new(); sets.len()];
+    if is_matrix {
+        let names: String = sets.iter().map(|set| cell(set, &printable(&set.name))).collect();
+        output.line(paint.strong(names.trim_end()));
+    }
+    let report = |input: &Input, alone: bool| {
+        let results: Vec<Checked> = check_under_each(input, &sets, &limits);
+        let text: String = match arguments.format {
+            Format::Json => results.iter().map(|checked| json::line(&json::checked(checked))).collect(),
+            Format::Human if is_matrix => matrix_row(input, &results, arguments.quiet, paint),
+            Format::Human => describe(&results[0], arguments, alone, paint),
+        };
+        let verdicts: Vec<Verdict> = results.iter().map(|checked| checked.verdict).collect();
+        (text, verdicts.iter().map(|verdict| Exit::from(*verdict)).fold(Exit::Success, Exit::max), verdicts)
+    };
+    let count = |verdicts: Vec<Verdict>| {
+        counts.iter_mut().zip(verdicts).for_each(|(counts, v)| *counts.entry(v).or_default() += 1)
+    };
+    let exit: Exit = arguments.programs.report_each(output, report, count)?;
+    for (set, counts) in sets.iter().zip(counts).filter(|_| arguments.format == Format::Human) {
+        let parts: Vec<String> = counts.iter().map(|(verdict, count)| format!("{count} {}", verdict.name())).collect();
+        let programs: String = counted(counts.values().sum(), "program");
+        output.line(format_args!("{programs} under {}: {}", printable(&set.name), parts.join(", ")));
+    }
+    Ok(exit)
+}
+
+/// Reads the input once, since it may be a pipe.
+pub fn check_under_each(input: &Input, sets: &[Arc<RuleSet>], limits: &Limits) -> Vec<Checked> {
+    let mut results: Vec<Checked> = vec![input.check(&sets[0], limits, Keep::Verdict)];
+    for set in &sets[1..] {
+        results.push(results[0].under(set, limits, Keep::Verdict));
+    }
+    results
+}
+
+fn describe(checked: &Checked, arguments: &Check, alone: bool, paint: Paint) -> String {
+    if arguments.quiet && checked.verdict == Verdict::Ok {
+        return String::new();
+    }
+    let source: &Source = &checked.source;
+    let mut text: String = paint.diagnostics(source, checked.diagnostics());
+    let verdict: String = paint.verdict(checked.verdict, &format!("{:VERDICT_WIDTH$}", checked.verdict.name()));
+    let ty: Option<String> = checked.type_text();
+    text += &format!(
+        "{verdict} {}{}{}\n",
+        printable(&source.name),
+        if ty.is_some() { " : " } else { "" },
+        ty.as_deref().unwrap_or("")
+    );
+    if arguments.bindings || alone && ty.is_none() && checked.verdict == Verdict::Ok {
+        text.extend(checked.bindings().map(|(name, ty)| format!("  {name} : {}\n", ty.as_deref().unwrap_or("_"))));
+    }
+    text
+}
+
+fn cell(set: &RuleSet, text: &str) -> String {
+    format!("{text:width$}  ", width = set.name.chars().count().max(VERDICT_WIDTH))
+}
+
+fn matrix_row(input: &Input, results: &[Checked], quiet: bool, paint: Paint) -> String {
+    if quiet && results.iter().all(|checked| checked.verdict == Verdict::Ok) {
+        return String::new();
+    }
+    let cells =
+        results.iter().map(|checked| paint.verdict(checked.verdict, &cell(&checked.rules, checked.verdict.name())));
+    format!("{}{}\n", cells.collect::<String>(), input.label())
+}

@@ -1,0 +1,57 @@
+//! Finds and loads the rule set that an argument names.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::Fatal;
+use super::inputs::read_text;
+use super::output::to_standard_error;
+use crate::rules::{Origin, RuleDiagnostic, RuleSet, SHIPPED, shipped};
+use crate::support::{Limits, Map, nearest};
+use crate::syntax::{Diagnostic, Source};
+
+/// Loads a set, and prints the warnings about a user's file.
+pub fn load(set: &str) -> Result<Arc<RuleSet>, Fatal> {
+    let rules: RuleSet = load_from(set, Path::new("")).map_err(|errors| Fatal(render(&errors)))?;
+    if shipped(set).is_none()
+        && let warnings @ [_, ..] = &rules.warnings()[..]
+    {
+        to_standard_error(&render(warnings));
+    }
+    Ok(Arc::new(rules))
+}
+
+fn render(diagnostics: &[RuleDiagnostic]) -> String {
+    diagnostics.iter().map(|found| found.diagnostic.render(&found.source, true)).collect::<Vec<String>>().join("\n\n")
+}
+
+/// A shipped name wins over a file of that name, which can be written `./name`. A path is relative to `directory`.
+pub fn load_from(set: &str, directory: &Path) -> Result<RuleSet, Vec<RuleDiagnostic>> {
+    let mut names: Map<PathBuf, String> = Map::default();
+    let mut read = |path: PathBuf| -> Result<Source, String> {
+        super::watch::note([path.clone()]);
+        let text: String = read_text(&path, &Limits::default()).map_err(|refusal| refusal.reason.message)?.text;
+        let is_like_shipped: bool = path.to_str().and_then(shipped).is_some();
+        let written: String = format!("{}{}", if is_like_shipped { "./" } else { "" }, path.display());
+        Ok(Source::new(names.entry(path.canonicalize().unwrap_or(path)).or_insert(written).clone(), text))
+    };
+    let origin: Origin = match shipped(set) {
+        Some(set) => Origin::Shipped(set),
+        None => Origin::File(read(directory.join(set)).map_err(|cause| vec![unknown(set, directory, cause)])?),
+    };
+    RuleSet::load(origin, &mut |from: &str, path: &str| {
+        read(Path::new(from).parent().unwrap_or(Path::new("")).join(path))
+    })
+}
+
+fn unknown(set: &str, directory: &Path, cause: String) -> RuleDiagnostic {
+    let mut diagnostic = Diagnostic::error("unknown-rules", None, cause);
+    if !directory.join(set).exists() {
+        diagnostic.message = format!("`{set}` is neither a shipped rule set nor a file");
+        diagnostic.help = Some(match nearest(set, SHIPPED.iter().map(|set| set.name)) {
+            Some(name) => format!("did you mean `{name}`?"),
+            None => "`gradus rules list` lists the shipped sets".to_owned(),
+        });
+    }
+    RuleDiagnostic { source: Arc::new(Source::new(set, "")), diagnostic }
+}

@@ -1,0 +1,92 @@
+//! `gradus rules list`, `show` and `check`.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::arguments::{Format, Rules, ShowFormat};
+use super::output::Output;
+use super::{Exit, Fatal, json, rule_files};
+use crate::rules::{Rule, RuleDiagnostic, RuleSet, SHIPPED, Shipped, ShippedKind};
+use crate::support::counted;
+use crate::syntax::{Span, printable};
+
+const KINDS: [(ShippedKind, &str, &str); 3] = [
+    (ShippedKind::Set, "set", "Rule sets"),
+    (ShippedKind::Experiment, "experiment", "Experiments, which each change one thing"),
+    (ShippedKind::Fragment, "fragment", "Fragments, for `include`"),
+];
+
+pub fn rules(command: &Rules, output: &mut Output) -> Result<Exit, Fatal> {
+    match command {
+        Rules::List { format } => list(*format, output),
+        Rules::Show { set, expand, format } => show(&*rule_files::load(set)?, *expand, *format, output),
+        Rules::Check { sets, format } => {
+            return Ok(sets.iter().map(|set| check(set, *format, output)).fold(Exit::Success, Exit::max));
+        }
+    }
+    Ok(Exit::Success)
+}
+
+fn list(format: Format, output: &mut Output) {
+    for (at, (kind, name, heading)) in KINDS.into_iter().enumerate() {
+        let sets = SHIPPED.iter().filter(|set| set.kind == kind);
+        let width: usize = sets.clone().map(|set| set.name.len()).max().unwrap_or(0);
+        if format == Format::Human {
+            output.line(format_args!("{}{}", if at > 0 { "\n" } else { "" }, output.paint.strong(heading)));
+        }
+        sets.for_each(|set: &Shipped| match format {
+            Format::Human => output.line(format_args!("  {:width$}  {}", set.name, set.summary())),
+            Format::Json => output.line(json!({"name": set.name, "kind": name, "summary": set.summary()})),
+        });
+    }
+}
+
+fn show(set: &RuleSet, expand: bool, format: ShowFormat, output: &mut Output) {
+    let text: String = if expand { set.expanded() } else { set.files[0].text.clone() };
+    if format != ShowFormat::Json {
+        return output.line(printable(text.trim_end()));
+    }
+    let rule = |rule: &Rule| {
+        let lines = |lines: &[Span]| lines.iter().map(|line| rule.text(*line)).collect::<Value>();
+        let (premises, conclusions): (Value, Value) = (lines(&rule.premises), lines(&rule.conclusions));
+        let fields: Value = json!({
+            "name": rule.name, "alternative": rule.alternative, "premises": premises, "conclusions": conclusions,
+            "file": rule.source.name,
+        });
+        json::located(fields, &rule.source, Some(rule.span))
+    };
+    let rules: Value = set.rules.iter().map(rule).collect();
+    output.line(json!({"name": set.name, "schedule": set.schedule.name(), "runtime": set.runtime.name(), "rules": rules, "text": text}));
+}
+
+fn check(name: &str, format: Format, output: &mut Output) -> Exit {
+    let (count, diagnostics): (Option<usize>, Vec<RuleDiagnostic>) = match rule_files::load_from(name, Path::new("")) {
+        Ok(set) => (Some(set.rules.len()), set.warnings()),
+        Err(errors) => (None, errors),
+    };
+    if format == Format::Json {
+        let diagnostic = |found: &RuleDiagnostic| {
+            let mut fields: Value = json::diagnostic(&found.source, &found.diagnostic);
+            fields["file"] = json!(found.source.name);
+            fields
+        };
+        let diagnostics: Value = diagnostics.iter().map(diagnostic).collect();
+        output.line(json!({"rules": name, "ok": count.is_some(), "count": count, "diagnostics": diagnostics}));
+    } else {
+        diagnostics
+            .iter()
+            .for_each(|found| output.write(&output.paint.diagnostics(&found.source, [&found.diagnostic])));
+        let summary: String = match count {
+            Some(count) => format!(
+                "{}, {}, {}",
+                output.paint.good("ok"),
+                counted(count, "rule"),
+                counted(diagnostics.len(), "warning")
+            ),
+            None => output.paint.bad(&counted(diagnostics.len(), "error")),
+        };
+        output.line(format_args!("{}: {summary}", printable(name)));
+    }
+    if count.is_some() { Exit::Success } else { Exit::Misuse }
+}

@@ -1,0 +1,69 @@
+//! `--watch`: runs a command again whenever a file that it read changes.
+//!
+//! It polls, which works on every file system and with editors that replace a file instead of writing to it.
+
+use std::collections::BTreeMap;
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, SystemTime};
+
+use walkdir::WalkDir;
+
+use super::inputs::has_extension;
+use super::output::{Output, to_standard_error};
+use super::{Exit, Fatal};
+
+const POLL: Duration = Duration::from_millis(200);
+
+/// Each file under a path, with its time and size.
+type State = Vec<(PathBuf, Option<(SystemTime, u64)>)>;
+
+/// While watching, the paths that the command has read, each as it was just before.
+static WATCHED: Mutex<Option<BTreeMap<PathBuf, State>>> = Mutex::new(None);
+
+fn watched() -> MutexGuard<'static, Option<BTreeMap<PathBuf, State>>> {
+    WATCHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Says that the command is about to read these files or directories.
+pub fn note(paths: impl IntoIterator<Item = PathBuf>) {
+    if let Some(watched) = watched().as_mut() {
+        paths.into_iter().for_each(|path| drop(watched.entry(path).or_insert_with_key(|path| state(path))));
+    }
+}
+
+fn state(path: &Path) -> State {
+    let entries = WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter().flatten();
+    let files = entries
+        .filter(|entry| entry.file_type().is_file() && (entry.depth() == 0 || has_extension(entry.path(), "gradus")));
+    let stamp =
+        |entry: &walkdir::DirEntry| entry.metadata().ok().and_then(|data| Some((data.modified().ok()?, data.len())));
+    files.map(|entry| (entry.path().to_owned(), stamp(&entry))).collect()
+}
+
+pub fn repeat(
+    watch: bool,
+    output: &mut Output,
+    command: impl Fn(&mut Output) -> Result<Exit, Fatal>,
+) -> Result<Exit, Fatal> {
+    if !watch {
+        return command(output);
+    }
+    loop {
+        *watched() = Some(BTreeMap::new());
+        let result: Result<Exit, Fatal> = command(output);
+        let exit: Exit = output.finish(result);
+        let before: BTreeMap<PathBuf, State> = watched().take().unwrap_or_default();
+        if output.is_closed() || before.is_empty() {
+            return Ok(exit);
+        }
+        to_standard_error("watching for changes; Ctrl-C stops");
+        while before.iter().all(|(path, earlier)| state(path) == *earlier) {
+            std::thread::sleep(POLL);
+        }
+        if std::io::stdout().is_terminal() {
+            output.write("\x1b[2J\x1b[H");
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! The `-- expect` comments of a program: reading them, judging them, and writing them anew.
+
+use crate::eval::RunOptions;
+use crate::pipeline::{Checked, Ending, Verdict};
+use crate::syntax::{Diagnostic, Source, Span, line_comments};
+
+/// One comment: `-- expect[targets]: claim`.
+pub struct Expectation {
+    pub span: Span,
+    /// Each a rule set, perhaps followed by flags. A flag applies to the sets before it that have none.
+    pub targets: Vec<Target>,
+    /// Whether the comment has a bracket.
+    pub bracketed: bool,
+    pub claim: Claim,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub struct Target {
+    pub rules: String,
+    pub flags: Vec<String>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub struct Claim {
+    pub kind: String,
+    pub detail: String,
+}
+
+const KINDS: [&str; 9] = ["ok", "type", "type-error", "syntax-error", "limit", "value", "blame", "error", "unsound"];
+
+/// The expectations of a program. With `lenient`, a claim may be anything, since it is about to be rewritten.
+pub fn expectations(source: &Source, lenient: bool) -> Vec<Result<Expectation, Box<Diagnostic>>> {
+    line_comments(&source.text).filter_map(|span| parse(source.slice(span), span, lenient)).collect()
+}
+
+fn parse(comment: &str, span: Span, lenient: bool) -> Option<Result<Expectation, Box<Diagnostic>>> {
+    let rest: &str = comment.trim_start_matches('-').trim_start().strip_prefix("expect")?.trim_start();
+    let fault = |message: &str| Diagnostic::error("expectation", span, message);
+    let (targets, claim): (Option<&str>, Option<&str>) = match rest.strip_prefix('[') {
+        None => (None, Some(rest.strip_prefix(':')?)),
+        Some(opened) => {
+            opened.split_once(']').map_or((None, None), |(a, b)| (Some(a), b.trim_start().strip_prefix(':')))
+        }
+    };
+    let Some(claim) = claim.map(str::trim) else {
+        return Some(Err(Box::new(fault("an expectation is written `-- expect[gpc, dk]: type Int`"))));
+    };
+    let (kind, detail): (&str, &str) = claim.split_once(char::is_whitespace).unwrap_or((claim, ""));
+    if !lenient && !KINDS.contains(&kind) {
+        let error: Diagnostic =
+            fault(&format!("`{kind}` is not a result")).with_help(format!("one of: {}", KINDS.join(", ")));
+        return Some(Err(Box::new(error.suggesting(kind, KINDS))));
+    }
+    let claim = Claim { kind: kind.to_owned(), detail: detail.trim().to_owned() };
+    Some(Ok(Expectation { span, targets: parse_targets(targets.unwrap_or("")), bracketed: targets.is_some(), claim }))
+}
+
+fn parse_targets(text: &str) -> Vec<Target> {
+    let mut flags: Vec<String> = Vec::new();
+    let target = |part: &str| {
+        let (rules, own): (&str, &str) =
+            part.split_at(part.find(" --").or(part.starts_with("--").then_some(0)).unwrap_or(part.len()));
+        if !own.is_empty() {
+            flags = own.split_whitespace().map(str::to_owned).collect();
+        }
+        Target {
+            rules: if rules.trim().is_empty() { "standard" } else { rules.trim() }.to_owned(),
+            flags: flags.clone(),
+        }
+    };
+    let mut targets: Vec<Target> = text.rsplit(',').map(target).collect();
+    targets.reverse();
+    targets
+}
+
+impl std::fmt::Display for Target {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{}", self.rules)?;
+        self.flags.iter().try_for_each(|flag| write!(formatter, " {flag}"))
+    }
+}
+
+impl std::fmt::Display for Claim {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{}{}{}", self.kind, if self.detail.is_empty() { "" } else { " " }, self.detail)
+    }
+}
+
+/// What a program does, as seen from one claim.
+pub struct Judged {
+    /// The claim itself if it holds, and otherwise one that does, in the same detail.
+    pub actual: Claim,
+    /// The error behind `actual`.
+    pub diagnostic: Option<Diagnostic>,
+}
+
+impl Claim {
+    fn new(kind: &str, detail: impl Into<String>) -> Claim {
+        Claim { kind: kind.to_owned(), detail: detail.into() }
+    }
+
+    pub fn judge(&self, checked: &Checked, options: RunOptions) -> Judged {
+        let needs_run: bool = !matches!(self.kind.as_str(), "ok" | "type" | "type-error" | "syntax-error");
+        let Some(run) = needs_run.then(|| checked.run(options)).flatten() else {
+            return self.judge_statically(checked);
+        };
+        let diagnostic: Option<Diagnostic> = run.ending.diagnostic();
+        let actual: Claim = match &run.ending {
+            Ending::Value(None) => Claim::new("value", ""),
+            Ending::Value(Some(_)) if self.kind == "value" && self.detail.is_empty() => self.clone(),
+            Ending::Value(Some(value)) => Claim::new("value", value),
+            Ending::Blame(blame) => self.located("blame", checked, blame.span, blame.polarity()),
+            Ending::Unsound(_) => Claim::new("unsound", ""),
+            other => self.located(other.name(), checked, diagnostic.as_ref().and_then(|found| found.span), ""),
+        };
+        Judged { actual, diagnostic }
+    }
+
+    fn judge_statically(&self, checked: &Checked) -> Judged {
+        if let Some(error) = checked.diagnostics().iter().find(|found| found.is_error()) {
+            return Judged {
+                actual: self.located(checked.verdict.name(), checked, error.span, error.code),
+                diagnostic: Some(error.clone()),
+            };
+        }
+        // An accepted program must have a core that the core checker accepts, whatever else is claimed of it.
+        if let Some(unsound) = checked.core().and_then(|core| checked.core_fault(&core)) {
+            return Judged { actual: Claim::new("unsound", ""), diagnostic: Some(unsound) };
+        }
+        let actual: Claim = match checked.type_text().filter(|_| self.kind != Verdict::Ok.name()) {
+            Some(ty) if ty == self.detail || self.written_type(checked).as_ref() == Some(&ty) => {
+                Claim::new("type", &self.detail)
+            }
+            Some(ty) => Claim::new("type", ty),
+            None => Claim::new("ok", ""),
+        };
+        Judged { actual, diagnostic: None }
+    }
+
+    /// The claimed type as it would be printed, so that its notation and the names of its variables do not matter.
+    fn written_type(&self, checked: &Checked) -> Option<String> {
+        checked.solution()?.program.reprint_type(&self.detail)
+    }
+
+    /// A claim of this kind, with a line for each number in this claim's detail and `word` for each word.
+    fn located(&self, kind: &str, checked: &Checked, span: Option<Span>, word: &str) -> Claim {
+        let line: String = span.map(|span| checked.source.line_of(span.start).to_string()).unwrap_or_default();
+        let parts = self.detail.split_whitespace().filter(|_| self.kind == kind);
+        let parts: Vec<&str> = parts.map(|part| if part.parse::<usize>().is_ok() { &line } else { word }).collect();
+        Claim::new(kind, parts.join(" ").trim())
+    }
+}
+
+impl Expectation {
+    /// The comment for these results, one for each target: several lines if they differ.
+    pub fn rewritten(&self, actual: &[Claim]) -> Vec<String> {
+        let mut groups: Vec<(&Claim, Vec<&Target>)> = Vec::new();
+        for (target, claim) in self.targets.iter().zip(actual) {
+            match groups.iter_mut().find(|(other, targets)| *other == claim && targets[0].flags == target.flags) {
+                Some((_, targets)) => targets.push(target),
+                None => groups.push((claim, vec![target])),
+            }
+        }
+        let line = |(claim, targets): (&Claim, Vec<&Target>)| {
+            let (last, others) = (targets[targets.len() - 1], &targets[..targets.len() - 1]);
+            let others: String = others.iter().map(|target| format!("{}, ", target.rules)).collect();
+            if self.bracketed { format!("-- expect[{others}{last}]: {claim}") } else { format!("-- expect: {claim}") }
+        };
+        groups.into_iter().map(line).collect()
+    }
+}

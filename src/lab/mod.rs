@@ -1,0 +1,3 @@
+//! Experiments on rule sets: expectations, comparison, coverage and fuzzing.
+
+pub mod expectation;

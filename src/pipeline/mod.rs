@@ -1,0 +1,125 @@
+//! One program through all the passes.
+
+mod run;
+
+use std::sync::Arc;
+
+use crate::cast::core::Core;
+use crate::rules::RuleSet;
+use crate::scope::Program;
+use crate::solve::{Solution, solve};
+use crate::support::Limits;
+use crate::syntax::{Diagnostic, LIMIT, Source};
+use crate::types::TypeId;
+pub use run::{BlameReport, Ending, Run};
+
+/// What checking says of a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It is well typed.
+    Ok,
+    /// The rules reject it, or it uses a name that is not in scope.
+    TypeError,
+    /// It does not parse, or it is not text.
+    SyntaxError,
+    /// Checking it reached one of the [`Limits`].
+    Limit,
+    /// Its file cannot be read.
+    IoError,
+}
+
+impl Verdict {
+    /// The verdict as the command line writes it, such as `type-error`.
+    pub fn name(self) -> &'static str {
+        ["ok", "type-error", "syntax-error", "limit", "io-error"][self as usize]
+    }
+}
+
+/// Whether the solver keeps its derivation. The cast pass and every inspection need it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Keep {
+    Verdict,
+    Derivation,
+}
+
+#[derive(Debug)]
+pub struct Checked {
+    pub rules: Arc<RuleSet>,
+    pub source: Source,
+    pub verdict: Verdict,
+    /// The error, if the program never reached the solver.
+    result: Result<Solution, Box<Diagnostic>>,
+}
+
+impl Checked {
+    pub fn new(rules: &Arc<RuleSet>, source: Source, limits: &Limits, keep: Keep) -> Checked {
+        if source.text.len() > limits.file_size() {
+            return Checked::refused(rules, Source::new(source.name, ""), Verdict::Limit, too_large(limits));
+        }
+        let result: Result<Solution, Box<Diagnostic>> = Program::new(&source, limits)
+            .map(|program| solve(rules, &source, program, limits, keep == Keep::Derivation));
+        let mut checked = Checked { rules: rules.clone(), source, verdict: Verdict::Ok, result };
+        checked.verdict = match &checked.result {
+            _ if checked.diagnostics().iter().any(|found| found.code == LIMIT) => Verdict::Limit,
+            Ok(solution) if solution.is_well_typed() => Verdict::Ok,
+            Ok(_) => Verdict::TypeError,
+            Err(_) => Verdict::SyntaxError,
+        };
+        checked
+    }
+
+    /// A program that cannot even be parsed, because of its file.
+    pub fn refused(rules: &Arc<RuleSet>, source: Source, verdict: Verdict, reason: Diagnostic) -> Checked {
+        Checked { rules: rules.clone(), source, verdict, result: Err(Box::new(reason)) }
+    }
+
+    /// The same program under another rule set.
+    pub fn under(&self, rules: &Arc<RuleSet>, limits: &Limits, keep: Keep) -> Checked {
+        match &self.result {
+            Ok(_) => Checked::new(rules, self.source.clone(), limits, keep),
+            Err(reason) => Checked::refused(rules, self.source.clone(), self.verdict, (**reason).clone()),
+        }
+    }
+
+    pub fn solution(&self) -> Option<&Solution> {
+        self.result.as_ref().ok()
+    }
+
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        match &self.result {
+            Ok(solution) => &solution.diagnostics,
+            Err(error) => std::slice::from_ref(error),
+        }
+    }
+
+    fn print(&self, ty: TypeId) -> String {
+        self.solution().map(|solution| solution.program.environment.printer().print(ty)).unwrap_or_default()
+    }
+
+    /// The type of the final expression.
+    pub fn type_text(&self) -> Option<String> {
+        self.solution()?.result.filter(|_| self.verdict == Verdict::Ok).map(|ty| self.print(ty))
+    }
+
+    /// Each top-level name, with its type unless an error left that unknown.
+    pub fn bindings(&self) -> impl Iterator<Item = (&str, Option<String>)> {
+        self.solution().into_iter().flat_map(move |solution| {
+            solution.bindings.iter().map(move |(binder, ty)| {
+                let is_known: bool = !solution.program.environment.types.has(*ty, crate::types::Flags::ERROR);
+                (solution.program.name_of(*binder), is_known.then(|| self.print(*ty)))
+            })
+        })
+    }
+
+    /// The program with its casts, if it is well typed. It must have been checked with [`Keep::Derivation`].
+    pub fn core(&self) -> Option<Core> {
+        self.solution()
+            .filter(|_| self.verdict == Verdict::Ok)
+            .map(|solution| crate::cast::elaborate(&self.rules, solution))
+    }
+}
+
+pub fn too_large(limits: &Limits) -> Diagnostic {
+    Diagnostic::limit(None, format!("the file has more than {} bytes", limits.file_size()), "--max-file-size")
+}

@@ -1,0 +1,120 @@
+//! Running a checked program, and its ending in words.
+
+use super::Checked;
+use crate::cast::core::{Core, Site, SiteId};
+use crate::cast::{CoreFault, verify};
+use crate::eval::{self, Outcome, RunOptions};
+use crate::syntax::{Diagnostic, Span};
+use crate::types::Printer;
+
+pub struct Run {
+    pub core: Core,
+    pub ending: Ending,
+    /// With a profile, the checks made at each site, hottest first.
+    pub checks: Vec<(SiteId, u64)>,
+}
+
+pub enum Ending {
+    /// `None` for a program without a final expression.
+    Value(Option<String>),
+    Blame(BlameReport),
+    /// A failure that types do not rule out.
+    Error(Diagnostic),
+    Limit(Diagnostic),
+    /// The core is ill typed, or evaluation got stuck. Either shows that the rule set is unsound.
+    Unsound(Diagnostic),
+}
+
+pub struct BlameReport {
+    pub site: SiteId,
+    pub span: Option<Span>,
+    pub positive: bool,
+    pub from: String,
+    pub to: String,
+    pub value: String,
+}
+
+impl Checked {
+    /// Inserts casts, verifies the core and evaluates it. `None` unless the program is well typed.
+    pub fn run(&self, options: RunOptions) -> Option<Run> {
+        let core: Core = self.core()?;
+        if let Some(unsound) = self.core_fault(&core) {
+            return Some(Run { core, ending: Ending::Unsound(unsound), checks: Vec::new() });
+        }
+        let eval::Evaluation { outcome, checks } = eval::run(&core, options);
+        let ending: Ending = match outcome {
+            Outcome::Value(value) => Ending::Value(value),
+            Outcome::Blame(eval::Blame { site, positive, value }) => {
+                let (from, to): (String, String) = core.site_types(site);
+                Ending::Blame(BlameReport { site, span: core.site(site).span, positive, from, to, value })
+            }
+            Outcome::Error { message, span } => Ending::Error(Diagnostic::error("run-time", span, message)),
+            Outcome::Limit { message, flag } => Ending::Limit(Diagnostic::limit(None, message, flag)),
+            Outcome::Stuck(reason) => {
+                Ending::Unsound(self.unsound("stuck", None, format!("evaluation is stuck: {reason}")))
+            }
+        };
+        Some(Run { core, ending, checks })
+    }
+
+    /// What the core checker has against the program's core.
+    pub fn core_fault(&self, core: &Core) -> Option<Diagnostic> {
+        let CoreFault { message, span } = verify(core).err()?;
+        Some(self.unsound("ill-typed-core", span, format!("the core is ill typed: {message}")))
+    }
+
+    fn unsound(&self, code: &'static str, span: Option<Span>, message: String) -> Diagnostic {
+        let note: String =
+            format!("`{}` accepts this program, so one of its rules is unsound or lacks a `cast`", self.rules.name);
+        Diagnostic::error(code, span, message).with_note(note)
+    }
+}
+
+impl Core {
+    /// The two types of a cast as text.
+    pub fn site_types(&self, site: SiteId) -> (String, String) {
+        let Site { from, to, .. } = self.site(site);
+        let mut printer: Printer = Printer::new(&self.types, &self.data, &self.names).with_size(200);
+        (printer.print(from), printer.print(to))
+    }
+}
+
+impl Ending {
+    /// The outcome's name in JSON.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Ending::Value(_) => "value",
+            Ending::Blame(_) => "blame",
+            Ending::Error(_) | Ending::Unsound(_) => "error",
+            Ending::Limit(_) => "limit",
+        }
+    }
+
+    /// What went wrong, unless the run gave a value.
+    pub fn diagnostic(&self) -> Option<Diagnostic> {
+        match self {
+            Ending::Value(_) => None,
+            Ending::Blame(blame) => Some(blame.diagnostic()),
+            Ending::Error(error) | Ending::Limit(error) | Ending::Unsound(error) => Some(error.clone()),
+        }
+    }
+}
+
+impl BlameReport {
+    pub fn polarity(&self) -> &'static str {
+        if self.positive { "positive" } else { "negative" }
+    }
+
+    fn diagnostic(&self) -> Diagnostic {
+        let BlameReport { from, to, value, .. } = self;
+        let fault: &str = match self.positive {
+            true => "the expression is at fault: it produced that value",
+            false => {
+                "the context is at fault: it passed or stored that value, which the expression's type does not allow"
+            }
+        };
+        Diagnostic::error("blame", self.span, format!("the cast from `{from}` to `{to}` failed on the value `{value}`"))
+            .with_label(format!("this has type `{from}`, and is used at `{to}`"))
+            .with_note(format!("{} blame, so {fault}", self.polarity()))
+    }
+}
