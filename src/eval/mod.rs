@@ -5,6 +5,7 @@
 //! operations on types, the primitives and the printer.
 
 mod display;
+mod machine;
 mod options;
 mod outcome;
 mod primitives;
@@ -18,5 +19,8 @@ use crate::cast::core::Core;
 
 /// Runs a program. An ill-typed core gives [`Outcome::Stuck`] when it goes wrong.
 pub fn run(core: &Core, options: RunOptions) -> Evaluation {
-    reference::run(core, options)
+    match options.engine {
+        Engine::Machine => machine::run(core, options),
+        Engine::Reference => reference::run(core, options),
+    }
 }

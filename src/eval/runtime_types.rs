@@ -2,7 +2,7 @@
 
 use crate::cast::core::Core;
 use crate::rules::Runtime;
-use crate::support::{Map, deep};
+use crate::support::{Map, Set, deep};
 use crate::syntax::Symbol;
 use crate::types::{ConstructorId, DataTable, Flags, Head, Parts, RigidId, TypeId, Types, Variance};
 
@@ -139,9 +139,12 @@ impl<'a> RuntimeTypes<'a> {
     }
 
     /// The rows of two record or variant types.
-    pub fn align(&self, left: TypeId, right: TypeId) -> Aligned {
-        let (left, left_tail) = self.table.fields(self.table.part(left, 0));
-        let (right, right_tail) = self.table.fields(self.table.part(right, 0));
+    fn align(&self, left: TypeId, right: TypeId) -> Aligned {
+        self.align_rows(self.table.part(left, 0), self.table.part(right, 0))
+    }
+
+    fn align_rows(&self, left: TypeId, right: TypeId) -> Aligned {
+        let ((left, left_tail), (right, right_tail)) = (self.table.fields(left), self.table.fields(right));
         Aligned { fields: pair_by_label(&left, &right), tails: (left_tail, right_tail) }
     }
 
@@ -184,6 +187,8 @@ impl<'a> RuntimeTypes<'a> {
             (Head::Record, Head::Record) | (Head::Variant, Head::Variant) => {
                 Parts::from_elem(self.meet_rows(self.align(left, right))?, 1)
             }
+            // A data type's argument can be a row.
+            (Head::Field(_), _) | (_, Head::Field(_)) => return self.meet_rows(self.align_rows(left, right)),
             _ if self.same_head(left, right) => {
                 let pairs = self.parts(left).into_iter().zip(self.parts(right));
                 pairs.map(|(left, right)| self.meet(left, right)).collect::<Option<Parts>>()?
@@ -220,6 +225,19 @@ impl Aligned {
         let ((BUNDLE, _, Some(_)), written) = self.fields.split_last()? else { return None };
         Some(written.iter().filter(|(_, _, to)| to.is_some()).map(|(label, ..)| *label).collect())
     }
+}
+
+/// The rigid variables that occur in any of these types.
+pub fn rigid_variables(types: &Types, mut pending: Vec<TypeId>) -> Vec<TypeId> {
+    let mut seen: Set<TypeId> = Set::default();
+    let mut variables: Vec<TypeId> = Vec::new();
+    while let Some(ty) = pending.pop() {
+        if types.has(ty, Flags::RIGID) && seen.insert(ty) {
+            variables.extend(matches!(types.head(ty), Head::Rigid(_)).then_some(ty));
+            pending.extend(types.parts(ty));
+        }
+    }
+    variables
 }
 
 /// Merges two lists that are sorted by label, pairing the n-th entry of a label in one with the n-th in the other.

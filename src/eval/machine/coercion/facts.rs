@@ -1,0 +1,131 @@
+//! What can be said of a coercion without a value to apply it to.
+
+use super::{Coercion, CoercionId, Coercions, Delay, End, Fate, Field, Middle};
+use crate::eval::machine::value::Shape;
+use crate::support::Set;
+use crate::syntax::Symbol;
+use crate::types::TypeId;
+
+/// What the machine asks of a coercion often.
+#[derive(Clone, Copy)]
+pub struct Facts {
+    /// It does nothing to any value.
+    pub is_inert: bool,
+    /// It does nothing to a value that is not a type abstraction at run time.
+    pub only_instantiates: bool,
+    /// It does nothing to a value of this shape.
+    pub passes: Shape,
+    /// Its check, alone, does nothing to a value of this shape.
+    pub check_passes: Shape,
+    /// Its middle does something.
+    pub has_active_middle: bool,
+    /// What it does depends on a type variable.
+    pub is_open: bool,
+    /// It may run the body of a type abstraction, so it must keep its place among other checks.
+    pub runs_code: bool,
+}
+
+impl Coercions<'_> {
+    pub(super) fn find_facts(&mut self, Coercion { check, middle, end, .. }: Coercion) -> Facts {
+        let parts: Facts = self.middle_facts(middle);
+        let checked: Option<TypeId> = check.map(|(ty, _)| ty);
+        let tagged: Option<TypeId> = if let End::Tag(ty) = end { Some(ty) } else { None };
+        // A profile has to see every check.
+        let check_passes: Shape = match checked {
+            Some(ty) if !self.options.profile && self.types.ground(ty) == ty => self.shape_of(ty),
+            _ => Shape::NONE,
+        };
+        let is_bare: bool = check.is_none() && end == End::Nothing;
+        Facts {
+            is_inert: is_bare && parts.is_inert,
+            only_instantiates: is_bare && parts.only_instantiates,
+            passes: if parts.is_inert && end == End::Nothing { check_passes } else { Shape::NONE },
+            check_passes,
+            has_active_middle: !parts.is_inert,
+            is_open: parts.is_open || checked.into_iter().chain(tagged).any(|ty| self.types.mentions_seal(ty)),
+            runs_code: parts.runs_code,
+        }
+    }
+
+    fn middle_facts(&self, middle: Middle) -> Facts {
+        let active = Facts {
+            is_inert: false,
+            only_instantiates: false,
+            passes: Shape::NONE,
+            check_passes: Shape::NONE,
+            has_active_middle: true,
+            is_open: false,
+            runs_code: false,
+        };
+        let of_parts = |parts: &[CoercionId], may_be_inert: bool| {
+            let is_inert: bool = may_be_inert && parts.iter().all(|part| self.is_inert(*part));
+            Facts {
+                is_inert,
+                only_instantiates: is_inert,
+                is_open: parts.iter().any(|part| self.facts(*part).is_open),
+                runs_code: parts.iter().any(|part| self.facts(*part).runs_code),
+                ..active
+            }
+        };
+        match middle {
+            Middle::Identity => of_parts(&[], true),
+            Middle::ToFloat | Middle::Undeclared(_) | Middle::Monotonic(_) => active,
+            Middle::Bundle(_) | Middle::Unbundle(..) => Facts { is_open: true, ..active },
+            Middle::Function(argument, result) => Facts { runs_code: false, ..of_parts(&[argument, result], true) },
+            Middle::Reference(..) if self.is_monotonic() => Facts { is_open: true, ..active },
+            Middle::Reference(read, write) => Facts { runs_code: false, ..of_parts(&[read, write], true) },
+            Middle::Tuple(list) => of_parts(&self.lists[list], true),
+            Middle::Data(cast) => match self.data.key(cast) {
+                Some(key) => of_parts(&[key], true),
+                None => Facts { is_open: true, ..active },
+            },
+            Middle::Record(row) | Middle::Variant(row) => {
+                let fields: &[(Symbol, Field)] = &self.fields[row.fields];
+                let keeps_all: bool = matches!(row.rest, None | Some(Fate::Keep))
+                    && fields.iter().all(|(_, field)| field.missing.is_none() && field.fate == Fate::Keep);
+                of_parts(&fields.iter().map(|(_, field)| field.coercion).collect::<Vec<CoercionId>>(), keeps_all)
+            }
+            Middle::Delay(Delay { parallel, body, .. }) => Facts {
+                only_instantiates: self.facts(body).only_instantiates,
+                runs_code: false,
+                ..of_parts(&[body], parallel)
+            },
+            Middle::Instantiate(witness) => {
+                Facts { only_instantiates: true, is_open: self.types.mentions_seal(witness), runs_code: true, ..active }
+            }
+            Middle::Sequence(first, second) => Facts {
+                only_instantiates: self.facts(first).only_instantiates && self.facts(second).only_instantiates,
+                ..of_parts(&[first, second], true)
+            },
+        }
+    }
+
+    /// The types in these coercions that could hold a seal on which they depend.
+    pub fn types_in(&self, mut pending: Vec<CoercionId>) -> Vec<TypeId> {
+        let (mut types, mut seen): (Vec<TypeId>, Set<CoercionId>) = (Vec::new(), Set::default());
+        while let Some(id) = pending.pop() {
+            if !self.facts(id).is_open || !seen.insert(id) {
+                continue;
+            }
+            let Coercion { check, middle, end, .. } = *self.get(id);
+            types.extend(check.map(|(ty, _)| ty));
+            types.extend(if let End::Tag(ty) = end { Some(ty) } else { None });
+            match middle {
+                Middle::Function(a, b) | Middle::Reference(a, b) | Middle::Sequence(a, b) => pending.extend([a, b]),
+                Middle::Tuple(list) => pending.extend(&self.lists[list]),
+                Middle::Data(cast) => match self.data.key(cast) {
+                    Some(key) => pending.push(key),
+                    None => types.extend(self.data.sides(cast).into_iter().flatten()),
+                },
+                Middle::Record(row) | Middle::Variant(row) => {
+                    pending.extend(self.fields[row.fields].iter().map(|(_, field)| field.coercion))
+                }
+                Middle::Delay(Delay { cast, .. }) => types.extend(cast.iter().flat_map(|(from, to, _)| [from, to])),
+                Middle::Instantiate(witness) => types.push(witness),
+                Middle::Identity | Middle::ToFloat | Middle::Undeclared(_) | Middle::Monotonic(_) => {}
+                Middle::Bundle(_) | Middle::Unbundle(..) => {}
+            }
+        }
+        types
+    }
+}

@@ -1,0 +1,118 @@
+//! What the compiler can leave out.
+//!
+//! A type abstraction is erased when no cast depends on its variable and its body is a value. Instantiating a value
+//! that is not an abstraction does nothing, so the two forms mix freely, as long as an erased abstraction never stands
+//! directly around one that is kept.
+
+use super::{Compiler, Location};
+use crate::cast::core::{Core, SiteId, Term, TermId};
+use crate::eval::machine::coercion::{CoercionId, Coercions};
+use crate::eval::outcome::Label;
+use crate::eval::runtime_types::rigid_variables;
+use crate::support::{Set, deep};
+use crate::types::TypeId;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Purity {
+    /// It may fail, loop or use a cell.
+    Effectful,
+    /// It can be evaluated early, or once instead of many times.
+    Pure,
+    /// It is pure, and its value is not a type abstraction at run time.
+    Concrete,
+}
+
+pub struct Analysis {
+    /// Each site's coercion, or `None` if that depends on a type variable.
+    coercions: Vec<Option<CoercionId>>,
+    /// The type variables whose meaning a cast may need.
+    pub needed: Set<TypeId>,
+    /// Whether each variable occurs.
+    pub is_used: Vec<bool>,
+    purity: Vec<Option<Purity>>,
+}
+
+impl Analysis {
+    pub fn new(core: &Core, coercions: &mut Coercions, is_generic: bool) -> Analysis {
+        let mut open_types: Vec<TypeId> = Vec::new();
+        let closed = (0..).map(SiteId).zip(&core.sites).map(|(id, site)| {
+            let coercion: CoercionId = coercions.build(site.from, site.to, Label::new(id));
+            let is_open: bool = coercions.facts(coercion).is_open;
+            open_types.extend([site.from, site.to].into_iter().filter(|_| is_open));
+            (!is_open).then_some(coercion)
+        });
+        let closed: Vec<Option<CoercionId>> = closed.collect();
+        let passes_types: bool = is_generic && !open_types.is_empty();
+        let mut is_used: Vec<bool> = vec![false; core.variables.len()];
+        for term in &core.terms {
+            match term {
+                Term::Variable(variable, _) => is_used[variable.index()] = true,
+                Term::TypeApply(_, argument) if passes_types => open_types.push(*argument),
+                _ => {}
+            }
+        }
+        let needed: Set<TypeId> = rigid_variables(&core.types, open_types).into_iter().collect();
+        Analysis { coercions: closed, needed, is_used, purity: vec![None; core.terms.len()] }
+    }
+
+    pub fn coercion(&self, site: SiteId) -> Option<CoercionId> {
+        self.coercions[site.index()]
+    }
+}
+
+impl Compiler<'_, '_> {
+    pub(super) fn purity(&mut self, term: TermId) -> Purity {
+        if let Some(known) = self.analysis.purity[term.index()] {
+            return known;
+        }
+        let purity: Purity = deep(|| self.find_purity(term));
+        self.analysis.purity[term.index()] = Some(purity);
+        purity
+    }
+
+    fn find_purity(&mut self, term: TermId) -> Purity {
+        let core = self.core;
+        let mut built_from = |parts: &[TermId]| match parts.iter().all(|part| self.purity(*part) >= Purity::Pure) {
+            true => Purity::Concrete,
+            false => Purity::Effectful,
+        };
+        match *core.term(term) {
+            Term::Literal(_) | Term::Lambda(..) | Term::EmptyRecord => Purity::Concrete,
+            Term::Tuple(ref parts) | Term::Construct(_, ref parts, _) => built_from(parts),
+            Term::Variant(_, payload, _) => built_from(&[payload]),
+            Term::Extend(_, field, record) => built_from(&[field, record]),
+            Term::Variable(variable, _) => match self.variables[variable.index()] {
+                bound if matches!(bound.location, Location::Assumed) => Purity::Effectful,
+                bound if bound.is_concrete => Purity::Concrete,
+                _ => Purity::Pure,
+            },
+            Term::TypeLambda(variable, _) if self.analysis.needed.contains(&variable) => Purity::Pure,
+            Term::TypeLambda(_, body) => self.purity(body).max(Purity::Pure),
+            Term::TypeApply(inner, _) if self.purity(inner) == Purity::Concrete => Purity::Concrete,
+            Term::Cast(inner, site) => match self.analysis.coercion(site).map(|it| self.coercions.facts(it)) {
+                Some(facts) if facts.is_inert => self.purity(inner),
+                Some(facts) if facts.only_instantiates && self.purity(inner) == Purity::Concrete => Purity::Concrete,
+                _ => Purity::Effectful,
+            },
+            _ => Purity::Effectful,
+        }
+    }
+
+    /// The term without the casts, type abstractions and instantiations around it that do nothing at run time.
+    pub(super) fn peel(&mut self, mut term: TermId) -> TermId {
+        loop {
+            term = match *self.core.term(term) {
+                Term::TypeLambda(_, inner) | Term::TypeApply(inner, _) | Term::Cast(inner, _)
+                    if self.purity(term) == Purity::Concrete =>
+                {
+                    inner
+                }
+                Term::Cast(..) => match self.closed_casts(term) {
+                    (inner, coercion) if inner != term && self.coercions.is_inert(coercion) => inner,
+                    _ => return term,
+                },
+                _ => return term,
+            };
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! Applications, to values and to types.
+
+use super::analysis::Purity;
+use super::{Compiler, Known, Location, Target};
+use crate::cast::core::{SiteId, Term, TermId, VariableId};
+use crate::eval::machine::code::{Op, Register};
+use crate::eval::machine::value::Kind;
+use crate::syntax::Span;
+use crate::types::TypeId;
+
+/// One thing that is done to the head of an application.
+#[derive(Clone, Copy)]
+enum Action {
+    Argument(TermId, Option<Span>),
+    Type(TypeId),
+    Cast(SiteId),
+}
+
+/// The actions that are left, the next one last.
+type Actions = Vec<Action>;
+
+impl Compiler<'_, '_> {
+    pub(super) fn application(&mut self, term: TermId, target: Target) {
+        let (head, mut actions): (TermId, Actions) = self.spine(term);
+        let at: Register = match target {
+            Target::Register(to) if to + 1 == self.top => to,
+            _ => self.reserve(1),
+        };
+        let mut value: Register = match *self.core.term(head) {
+            Term::Variable(variable, _)
+                if let Some(known) = self.variables[variable.index()].known
+                    && let Some((arguments, span)) = self.saturating(known, &mut actions) =>
+            {
+                let is_tail: bool = actions.is_empty() && known.primitive.is_none();
+                match self.direct_call(variable, known, &arguments, at) {
+                    (call, Some(tail_call)) => {
+                        if self.end_with(tail_call, span, target, is_tail) {
+                            return;
+                        }
+                        self.emit_at(call, span)
+                    }
+                    (call, None) => self.emit_at(call, span),
+                };
+                at
+            }
+            _ => self.operand_in(head, at),
+        };
+        while let Some(action) = actions.pop() {
+            self.top = at + 1;
+            let from: Register = std::mem::replace(&mut value, at);
+            let (call, tail_call, span): (Op, Op, Option<Span>) = match action {
+                Action::Cast(site) => {
+                    self.cast_at(at, from, site);
+                    continue;
+                }
+                Action::Type(ty) => {
+                    self.copy(at, from);
+                    self.type_argument(ty);
+                    (Op::Instantiate { at, is_tail: false }, Op::Instantiate { at, is_tail: true }, None)
+                }
+                Action::Argument(argument, span) => {
+                    self.copy(at, from);
+                    let (count, span): (u32, Option<Span>) = self.push_arguments(argument, span, &mut actions);
+                    (Op::Apply { at, count }, Op::TailApply { at, count }, span)
+                }
+            };
+            if self.end_with(tail_call, span, target, actions.is_empty()) {
+                return;
+            }
+            self.emit_at(call, span);
+        }
+        self.deliver(value, target);
+    }
+
+    /// Emits the tail call if this is the place for one.
+    fn end_with(&mut self, tail_call: Op, span: Option<Span>, target: Target, is_last: bool) -> bool {
+        let (Target::Return(coercion), true) = (target, is_last) else { return false };
+        self.defer(coercion);
+        self.emit_at(tail_call, span);
+        true
+    }
+
+    fn spine(&mut self, mut term: TermId) -> (TermId, Actions) {
+        let mut actions: Actions = Actions::new();
+        loop {
+            let (inner, action): (TermId, Action) = match *self.core.term(term) {
+                Term::Apply(function, argument, span) => (function, Action::Argument(argument, span)),
+                Term::TypeApply(inner, ty) => (inner, Action::Type(ty)),
+                Term::Cast(inner, site) => (inner, Action::Cast(site)),
+                _ => return (term, actions),
+            };
+            actions.push(action);
+            term = self.peel(inner);
+        }
+    }
+
+    /// Takes all the arguments of a known function, if they are there and nothing between them does anything to a
+    /// function. The span is that of the whole call.
+    fn saturating(&mut self, known: Known, actions: &mut Actions) -> Option<(Vec<TermId>, Option<Span>)> {
+        let arity: usize = self.program.functions[known.function as usize].arity as usize;
+        let mut arguments: Vec<TermId> = Vec::new();
+        for (position, action) in actions.iter().enumerate().rev() {
+            match *action {
+                Action::Type(_) => {}
+                Action::Cast(site) => {
+                    let facts = self.coercions.facts(self.analysis.coercion(site)?);
+                    if !facts.only_instantiates && facts.passes != Kind::CLOSURE.shape() {
+                        return None;
+                    }
+                }
+                Action::Argument(argument, span) => {
+                    arguments.push(argument);
+                    if arguments.len() == arity {
+                        actions.truncate(position);
+                        return Some((arguments, span));
+                    }
+                }
+            }
+        }
+        None
+    }
+
+    /// Evaluates the arguments. Returns the instruction for the call and, unless it is a primitive, for a tail call.
+    fn direct_call(&mut self, name: VariableId, known: Known, arguments: &[TermId], at: Register) -> (Op, Option<Op>) {
+        if let Some(primitive) = known.primitive {
+            let (first, second): (Register, Register) = match *arguments {
+                [first, second] => self.operands(first, second, at),
+                _ => (self.operand_in(arguments[0], at), at),
+            };
+            return (Op::Primitive { primitive, to: at, first, second }, None);
+        }
+        self.push_all(arguments);
+        // A function that captures nothing never looks at its closure.
+        let closure: Register = match self.variables[name.index()].location {
+            Location::Constant(_) => 0,
+            _ => self.variable(name, None, at),
+        };
+        let (entry, count): (u32, u32) = (known.function, arguments.len() as u32);
+        (Op::Call { entry, at, closure }, Some(Op::TailCall { entry, at, closure, count }))
+    }
+
+    /// Evaluates `first`, and the arguments after it that nobody could tell were evaluated before the call.
+    fn push_arguments(&mut self, first: TermId, mut span: Option<Span>, actions: &mut Actions) -> (u32, Option<Span>) {
+        let mut arguments: Vec<TermId> = vec![first];
+        while let Some(Action::Argument(argument, whole)) = actions.last().copied()
+            && self.purity(argument) >= Purity::Pure
+        {
+            actions.pop();
+            arguments.push(argument);
+            span = whole;
+        }
+        self.push_all(&arguments);
+        (arguments.len() as u32, span)
+    }
+}

@@ -1,0 +1,128 @@
+//! Matches, as tests in the order of the arms.
+
+use super::{Compiler, Exits, Target, Variable};
+use crate::cast::core::{Literal, Pattern, PatternId, SiteId, Term, TermId, VariableId};
+use crate::eval::BlameStrategy;
+use crate::eval::machine::code::{Op, Register};
+use crate::eval::machine::value::{Shape, Value, constructor_tag, tuple_tag, variant_tag};
+use crate::support::deep;
+use crate::syntax::Span;
+use crate::types::TypeId;
+
+/// What compiling one arm's pattern gathers.
+#[derive(Default)]
+struct Arm {
+    /// The tests that go to the next arm.
+    otherwise: Exits,
+    bound: Vec<VariableId>,
+}
+
+impl Compiler<'_, '_> {
+    pub(super) fn arms(&mut self, scrutinee: TermId, arms: &[(PatternId, TermId)], span: Option<Span>, target: Target) {
+        let (core, scrutinee) = (self.core, self.peel(scrutinee));
+        let is_only_taken_apart = |arity: usize| {
+            arms.iter().all(|(pattern, _)| match core.pattern(*pattern) {
+                Pattern::Tuple(parts) => parts.len() == arity,
+                Pattern::Bind(variable) => !self.analysis.is_used[variable.index()],
+                _ => false,
+            })
+        };
+        // Such a tuple is never built.
+        let (values, is_spread): (Vec<Register>, bool) = match core.term(scrutinee) {
+            Term::Tuple(parts) if is_only_taken_apart(parts.len()) => {
+                (parts.iter().map(|part| self.operand(*part)).collect(), true)
+            }
+            _ => (vec![self.operand(scrutinee)], false),
+        };
+        let (top, mut done): (Register, Exits) = (self.top, Exits::new());
+        for (pattern, body) in arms {
+            let mut arm: Arm = Arm::default();
+            let patterns: &[PatternId] = match core.pattern(*pattern) {
+                Pattern::Tuple(parts) if is_spread => parts,
+                _ => std::slice::from_ref(pattern),
+            };
+            patterns.iter().zip(&values).for_each(|(pattern, value)| self.pattern(*pattern, *value, &mut arm));
+            self.term(*body, target);
+            arm.bound.iter().for_each(|variable| self.variables[variable.index()] = Variable::default());
+            self.top = top;
+            if arm.otherwise.is_empty() {
+                return self.land(done);
+            }
+            self.leave(target, &mut done);
+            self.land(arm.otherwise);
+        }
+        self.emit_at(Op::NoCase, span);
+        self.land(done);
+    }
+
+    fn pattern(&mut self, pattern: PatternId, value: Register, arm: &mut Arm) {
+        let core = self.core;
+        deep(|| match *core.pattern(pattern) {
+            Pattern::Bind(variable) => {
+                self.variables[variable.index()] = self.in_register(value);
+                arm.bound.push(variable);
+            }
+            Pattern::Literal(literal) => {
+                let constant: Value = self.literal(literal);
+                let test: Op = if let Literal::Float(_) | Literal::String(_) = literal {
+                    let right: Register = self.reserve(1);
+                    self.emit(Op::Load { to: right, value: constant });
+                    Op::IsSame { left: value, right, otherwise: 0 }
+                } else {
+                    Op::Is { left: value, kind: constant.kind(), bits: constant.bits, otherwise: 0 }
+                };
+                arm.otherwise.push(self.emit(test));
+            }
+            Pattern::Tuple(_) | Pattern::Construct(..) | Pattern::Variant(..) => {
+                self.unpack(pattern, value, false, arm)
+            }
+            Pattern::Open(_, ref fields, _) => {
+                let first: Register = self.reserve(fields.len());
+                arm.otherwise.push(self.emit(Op::UnpackOpen { value, first, pattern, otherwise: 0 }));
+                fields.iter().zip(first..).for_each(|(field, value)| self.pattern(*field, value, arm));
+            }
+            Pattern::Test(site, inner) => self.test(site, inner, value, arm),
+            Pattern::Cast(site, inner) => self.cast_and_match(site, inner, value, arm),
+        })
+    }
+
+    /// The tag and the parts of a pattern that takes an object apart.
+    fn object_pattern(&self, pattern: PatternId) -> Option<(u64, Vec<PatternId>)> {
+        Some(match self.core.pattern(pattern) {
+            Pattern::Tuple(parts) => (tuple_tag(parts.len()), parts.clone()),
+            Pattern::Construct(constructor, fields) => (constructor_tag(&self.core.data, *constructor), fields.clone()),
+            Pattern::Variant(label, payload) => (variant_tag(*label), vec![*payload]),
+            _ => return None,
+        })
+    }
+
+    fn unpack(&mut self, pattern: PatternId, value: Register, is_unknown: bool, arm: &mut Arm) {
+        let Some((tag, parts)) = self.object_pattern(pattern) else { return };
+        let first: Register = self.reserve(parts.len());
+        arm.otherwise.push(self.emit(Op::Unpack { value, first, tag, is_unknown, otherwise: 0 }));
+        parts.into_iter().zip(first..).for_each(|(part, value)| self.pattern(part, value, arm));
+    }
+
+    fn test(&mut self, site: SiteId, inner: PatternId, value: Register, arm: &mut Arm) {
+        let ty: TypeId = self.core.site(site).to;
+        let shape: Shape = self.coercions.shape_of(ty);
+        // Under UD a value in `?` shows its own head, so the inner pattern's test is the only one needed.
+        if self.options.blame == BlameStrategy::Ud
+            && self.analysis.coercion(site).is_some_and(|cast| self.coercions.passes(cast, shape))
+            && self.object_pattern(inner).is_some_and(|(tag, _)| Shape::of(tag) == shape)
+        {
+            return self.unpack(inner, value, true, arm);
+        }
+        arm.otherwise.push(self.emit(Op::HasHead { value, ty, shape, otherwise: 0 }));
+        self.cast_and_match(site, inner, value, arm);
+    }
+
+    fn cast_and_match(&mut self, site: SiteId, inner: PatternId, value: Register, arm: &mut Arm) {
+        if self.analysis.coercion(site).is_some_and(|cast| self.coercions.is_inert(cast)) {
+            return self.pattern(inner, value, arm);
+        }
+        let to: Register = self.reserve(1);
+        self.cast_at(to, value, site);
+        self.pattern(inner, to, arm);
+    }
+}

@@ -1,0 +1,173 @@
+//! The bytecode machine.
+//!
+//! `compile` turns the core into the instructions of `code`. `fast` runs the common case of each, and leaves the rest
+//! to `slow`. Casts are the coercions of `coercion`, which `casts` applies.
+
+mod calls;
+mod casts;
+mod cells;
+mod code;
+mod coercion;
+mod compile;
+mod fast;
+mod heap;
+mod instances;
+mod interner;
+mod plain;
+mod rows;
+mod seals;
+mod slow;
+mod value;
+
+use smallvec::SmallVec;
+
+use self::cells::CellTypes;
+use self::code::{Address, HALT, Op, Program, START, entry_at};
+use self::coercion::{CoercionId, Coercions, IDENTITY};
+use self::heap::Heap;
+use self::seals::Seals;
+use self::value::Value;
+use super::outcome::{self, Step, located};
+use super::{Evaluation, RunOptions, display};
+use crate::cast::core::Core;
+use crate::support::{Map, deep};
+use crate::syntax::Span;
+use crate::types::{Parts, TypeId};
+
+/// The stack has room for this many registers for each frame allowed.
+const REGISTERS_PER_FRAME: usize = 8;
+/// What one level of recursion in Rust is taken to cost.
+const NATIVE_FRAME_BYTES: usize = 1024;
+
+pub fn run(core: &Core, options: RunOptions) -> Evaluation {
+    let mut coercions: Coercions = Coercions::new(core, options);
+    let (program, strings): (Program, Vec<Box<str>>) = compile::compile(core, &mut coercions, options);
+    let mut machine = Machine {
+        core,
+        program: &program,
+        options,
+        coercions,
+        heap: Heap::new(strings, options.memory_in_bytes()),
+        stack: Vec::new(),
+        frames: Vec::new(),
+        globals: vec![Value::UNIT; program.globals],
+        next: START,
+        base: 0,
+        // A partial application puts its own arguments before those of the call.
+        window: 2 * program.registers + 2,
+        fuel: options.fuel.unwrap_or(u64::MAX),
+        native_depth: 0,
+        cell_types: CellTypes::default(),
+        seals: Seals::default(),
+        instances: Map::default(),
+        resumed: Map::default(),
+        checks: vec![0; if options.profile { core.sites.len() } else { 0 }],
+    };
+    Evaluation::new(machine.run_program(), &machine.checks)
+}
+
+/// A call that waits for its result.
+#[derive(Clone, Copy)]
+struct Frame {
+    return_to: Address,
+    /// The caller's.
+    base: u32,
+    /// The casts around all the tail calls so far, as one.
+    pending: CoercionId,
+}
+
+type Values = SmallVec<[Value; 6]>;
+
+struct Machine<'a, 'p> {
+    core: &'a Core,
+    program: &'p Program,
+    options: RunOptions,
+    coercions: Coercions<'a>,
+    heap: Heap,
+    /// It always reaches a whole window beyond `base`. A register that is not in use holds a stale but valid value.
+    stack: Vec<Value>,
+    frames: Vec<Frame>,
+    globals: Vec<Value>,
+    /// The instruction to run next.
+    next: Address,
+    /// Where the current function's registers start.
+    base: usize,
+    window: usize,
+    fuel: u64,
+    native_depth: usize,
+    cell_types: CellTypes,
+    seals: Seals,
+    /// The coercion of a scheme, given the meanings of its variables.
+    instances: Map<(u32, Parts), CoercionId>,
+    /// The body of a delayed cast, given the meaning of its variable.
+    resumed: Map<(CoercionId, TypeId), CoercionId>,
+    checks: Vec<u64>,
+}
+
+impl Machine<'_, '_> {
+    fn run_program(&mut self) -> Step<Option<String>> {
+        self.frames.push(Frame { return_to: HALT, base: 0, pending: IDENTITY });
+        self.grow_stack(0)?;
+        self.execute()?;
+        self.core.result.map(|_| display::full(self, self.core, self.stack[0])).transpose()
+    }
+
+    /// Runs until a frame returns to [`HALT`].
+    fn execute(&mut self) -> Step<()> {
+        loop {
+            self.run_fast();
+            let address: Address = self.next;
+            match self.program.code[address as usize] {
+                Op::Halt => return Ok(()),
+                _ if self.heap.is_full() => self.collect()?,
+                op => self.run_slow(op).map_err(|early| located(early, self.nearest_span(address)))?,
+            }
+        }
+    }
+
+    /// The place of an instruction or, inside the prelude, of the innermost call that has one.
+    #[cold]
+    fn nearest_span(&self, address: Address) -> Option<Span> {
+        let callers = self.frames.iter().rev().map(|frame| frame.return_to.saturating_sub(1));
+        std::iter::once(address).chain(callers).find_map(|address| entry_at(&self.program.spans, address))
+    }
+
+    #[inline(never)]
+    fn collect(&mut self) -> Step<()> {
+        // What lies beyond the window is not updated, so it must go.
+        self.stack.truncate(self.base + self.window);
+        if !self.heap.collect([&mut self.stack, &mut self.globals]) {
+            return Err(outcome::out_of_memory(&self.options));
+        }
+        self.free_seals();
+        Ok(())
+    }
+
+    /// Makes room for a window that starts at `base`.
+    #[inline]
+    fn reach(&mut self, base: usize) -> Step<()> {
+        if base + self.window > self.stack.len() { self.grow_stack(base) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn grow_stack(&mut self, base: usize) -> Step<()> {
+        let allowed: usize = self.options.max_frames.saturating_mul(REGISTERS_PER_FRAME).max(1 << 20);
+        if base > allowed.min(u32::MAX as usize / 2) {
+            return Err(outcome::out_of_frames(&self.options));
+        }
+        self.stack.resize(base + self.window + (base + 32).min(1 << 12), Value::UNIT);
+        Ok(())
+    }
+
+    /// Runs `body` one level deeper in Rust.
+    fn nested<R>(&mut self, body: impl FnOnce(&mut Self) -> Step<R>) -> Step<R> {
+        if self.native_depth * NATIVE_FRAME_BYTES > self.options.memory_in_bytes() {
+            return Err(outcome::out_of_memory(&self.options));
+        }
+        self.native_depth += 1;
+        // A few levels fit in the margin that `deep` keeps.
+        let result: Step<R> = if self.native_depth.is_multiple_of(8) { deep(|| body(self)) } else { body(self) };
+        self.native_depth -= 1;
+        result
+    }
+}
