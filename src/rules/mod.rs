@@ -156,6 +156,14 @@ impl RuleSet {
         &self.rules[self.clause(clause).rule.index()]
     }
 
+    /// How a clause's conclusion writes one of its slots.
+    pub fn written_slot(&self, id: ClauseId, slot: usize) -> Option<&str> {
+        let (clause, text): (&Clause, &str) = (self.clause(id), &self.rule_of(id).source.text);
+        let slots: Vec<Span> =
+            self.judgment(clause.judgment).split(text, clause.span, &notation::words(text, clause.span))?;
+        Some(&text[slots[slot].range()])
+    }
+
     /// The rules that an earlier one always hides.
     pub fn warnings(&self) -> Vec<RuleDiagnostic> {
         hidden::hidden_rules(self)

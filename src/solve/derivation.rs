@@ -86,6 +86,8 @@ pub struct Derivation {
     pub openings: Vec<Opening>,
     /// The type variables that a goal's context declares.
     pub declared: Vec<(GoalId, TypeId)>,
+    /// The types that a goal's context gives to terms, in the order of the goals.
+    pub assumed: Vec<(GoalId, NodeId, TypeId)>,
     /// For a generalisation, the variables of each type that it produced, outermost first.
     pub generalized: Map<GoalId, Vec<Vec<TypeId>>>,
     pub near_misses: Map<GoalId, Vec<NearMiss>>,

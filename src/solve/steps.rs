@@ -242,7 +242,11 @@ impl<'a> Solver<'a> {
             Setup::Assume(term, ty) => (*term, ty, |_, term| Cell::Assumed(NodeId(term))),
         };
         let ty = TypeId(self.evaluate(id, frame, *level, ty));
-        self.set(cell(self, self.derivation.values[frame + register]), Some(ty));
+        let key: u32 = self.derivation.values[frame + register];
+        if self.recording && !matches!(setup, Setup::Define(..)) {
+            self.derivation.assumed.push((GoalId::next(&self.derivation.goals), NodeId(key), ty));
+        }
+        self.set(cell(self, key), Some(ty));
     }
 
     /// A new type variable. Around a term, it is what the quantifier's written variable means there.

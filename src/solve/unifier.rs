@@ -263,6 +263,14 @@ impl Unifier {
         }
     }
 
+    /// Runs `body`, and then undoes what it solved.
+    pub fn tentatively<R>(&mut self, types: &mut Types, body: impl FnOnce(&mut Unifier, &mut Types) -> R) -> R {
+        let snapshot: Snapshot = self.snapshot(types);
+        let result: R = body(self, types);
+        self.roll_back(snapshot);
+        result
+    }
+
     pub(super) fn snapshot(&mut self, types: &Types) -> Snapshot {
         self.flood_marks(types);
         self.snapshots += 1;

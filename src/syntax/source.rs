@@ -51,6 +51,8 @@ pub struct Source {
     pub name: String,
     pub text: String,
     line_starts: OnceLock<Vec<u32>>,
+    /// The bytes that start no character, so that finding a column does not take longer on a long line.
+    continuations: OnceLock<Vec<u32>>,
 }
 
 impl Source {
@@ -62,7 +64,7 @@ impl Source {
         if text.starts_with('\u{feff}') {
             text.remove(0);
         }
-        Source { name: name.into(), text, line_starts: OnceLock::new() }
+        Source { name: name.into(), text, line_starts: OnceLock::new(), continuations: OnceLock::new() }
     }
 
     fn line_starts(&self) -> &[u32] {
@@ -83,8 +85,11 @@ impl Source {
 
     pub fn position(&self, span: Span) -> Position {
         let line: usize = self.line_of(span.start);
-        let before: &str = &self.text[self.line_span(line).start as usize..span.start as usize];
-        Position { line, column: before.chars().count() + 1 }
+        let continuations: &[u32] = self.continuations.get_or_init(|| {
+            (0..self.text.len() as u32).filter(|at| !self.text.is_char_boundary(*at as usize)).collect()
+        });
+        let characters_before = |offset: u32| offset as usize - continuations.partition_point(|at| *at < offset);
+        Position { line, column: characters_before(span.start) - characters_before(self.line_span(line).start) + 1 }
     }
 
     pub fn slice(&self, span: Span) -> &str {
