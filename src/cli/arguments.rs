@@ -48,6 +48,14 @@ pub enum Command {
         after_help = "Examples:\n  gradus rules show gpc > mine.rules\n  gradus rules check mine.rules"
     )]
     Rules(Rules),
+    /// List the programs on which two rule sets differ, and the rules at which they part
+    #[command(after_help = "Example:\n  gradus diff gpc mine.rules corpus --watch")]
+    Diff(super::lab::diff::Diff),
+    /// Test a property of a rule set on generated programs
+    #[command(
+        after_help = "Examples:\n  gradus fuzz --rules mine.rules\n  gradus fuzz --rules dk --against ap --save found.gradus"
+    )]
+    Fuzz(super::lab::fuzz::Fuzz),
     /// Print a script that completes commands in a shell
     #[command(after_help = "Example:\n  source <(gradus completions bash)")]
     Completions { shell: clap_complete::Shell },
@@ -227,6 +235,8 @@ pub enum Rules {
         #[arg(long, value_enum, default_value = "human")]
         format: Format,
     },
+    /// Count where each rule fires and fails in some programs, and list the rules that are never used
+    Coverage(super::lab::coverage::Coverage),
 }
 
 pub fn positive(text: &str) -> Result<usize, String> {
@@ -263,6 +273,20 @@ impl RunFlags {
             max_memory: self.max_memory,
             profile: false,
         }
+    }
+
+    /// The choices of semantics that are not the default, as they are written after a rule set's name.
+    pub fn flags(&self) -> String {
+        let choices = [
+            ("blame", &self.blame, "ud"),
+            ("refs", &self.refs, "proxied"),
+            ("polymorphism", &self.polymorphism, "sealed"),
+        ];
+        choices
+            .iter()
+            .filter(|(_, chosen, default)| chosen != default)
+            .map(|(flag, chosen, _)| format!(" --{flag} {chosen}"))
+            .collect()
     }
 
     /// The options in an expectation's bracket.

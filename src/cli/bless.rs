@@ -42,18 +42,9 @@ fn save(path: Option<&Path>, original: &Decoded, text: &str) -> Result<(), Strin
 
 /// The new comment goes at the end, where it moves no line.
 fn with_blank_expectation(tester: &Tester, input: &Input, text: &str, line_end: &str) -> String {
-    // A path in an expectation is relative to its program.
-    let directory: Option<std::path::PathBuf> =
-        input.path().and_then(|path| Some(path.canonicalize().ok()?.parent()?.to_owned()));
-    let written = |set: &String| match (crate::rules::shipped(set), Path::new(set).canonicalize(), &directory) {
-        (None, Ok(path), Some(directory)) => {
-            let shared: usize = path.components().zip(directory.components()).take_while(|(a, b)| a == b).count();
-            let up = directory.components().skip(shared).map(|_| std::path::Component::ParentDir);
-            up.chain(path.components().skip(shared)).collect::<std::path::PathBuf>().display().to_string()
-        }
-        _ => set.clone(),
-    };
-    let sets: Vec<String> = tester.arguments.rules.iter().map(written).collect();
+    let program: &Path = input.path().unwrap_or(Path::new(""));
+    let sets: Vec<String> =
+        tester.arguments.rules.iter().map(|set| super::rule_files::as_seen_from(set, program)).collect();
     let bracket: String = if sets.is_empty() { String::new() } else { format!("[{}]", sets.join(", ")) };
     let separator: &str = if text.is_empty() || text.ends_with(['\n', '\r']) { "" } else { line_end };
     format!("{text}{separator}-- expect{bracket}:{line_end}")

@@ -7,6 +7,7 @@ mod check;
 mod core;
 mod inputs;
 mod json;
+mod lab;
 mod output;
 mod rule_files;
 mod rules;
@@ -59,6 +60,10 @@ pub fn main() -> ExitCode {
         }
         Command::Run(arguments) => run::run(&arguments, &mut output),
         Command::Core(arguments) => core::core(&arguments, &mut output),
+        Command::Diff(arguments) => {
+            watch::repeat(arguments.watch, &mut output, |output| lab::diff::diff(&arguments, output))
+        }
+        Command::Fuzz(arguments) => lab::fuzz::fuzz(&arguments, &mut output),
         Command::Rules(command) => rules::rules(&command, &mut output),
         Command::Completions { shell } => {
             let mut script: Vec<u8> = Vec::new();

@@ -44,6 +44,18 @@ pub fn load_from(set: &str, directory: &Path) -> Result<RuleSet, Vec<RuleDiagnos
     })
 }
 
+/// How an expectation in `program` names a rule set. There, a path is relative to the program.
+pub fn as_seen_from(set: &str, program: &Path) -> String {
+    let directory: PathBuf = Path::new(".").join(program.parent().unwrap_or(Path::new("")));
+    let (None, Ok(path), Ok(directory)) = (shipped(set), Path::new(set).canonicalize(), directory.canonicalize())
+    else {
+        return set.to_owned();
+    };
+    let shared: usize = path.components().zip(directory.components()).take_while(|(a, b)| a == b).count();
+    let up = directory.components().skip(shared).map(|_| std::path::Component::ParentDir);
+    up.chain(path.components().skip(shared)).collect::<PathBuf>().display().to_string()
+}
+
 fn unknown(set: &str, directory: &Path, cause: String) -> RuleDiagnostic {
     let mut diagnostic = Diagnostic::error("unknown-rules", None, cause);
     if !directory.join(set).exists() {

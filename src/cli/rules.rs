@@ -21,6 +21,7 @@ pub fn rules(command: &Rules, output: &mut Output) -> Result<Exit, Fatal> {
     match command {
         Rules::List { format } => list(*format, output),
         Rules::Show { set, expand, format } => show(&*rule_files::load(set)?, *expand, *format, output),
+        Rules::Coverage(arguments) => return super::lab::coverage::coverage(arguments, output),
         Rules::Check { sets, format } => {
             return Ok(sets.iter().map(|set| check(set, *format, output)).fold(Exit::Success, Exit::max));
         }

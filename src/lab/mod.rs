@@ -1,3 +1,6 @@
 //! Experiments on rule sets: expectations, comparison, coverage and fuzzing.
 
+pub mod coverage;
+pub mod diff;
 pub mod expectation;
+pub mod fuzz;

@@ -30,6 +30,9 @@ pub const SHIPPED: &[Shipped] = shipped_files! {
     Set in "":
         "standard" "gpc" "gpc-top" "dk" "stlc" "hm" "ol" "ap" "ap-explicit" "gtlc" "fob"
         "greedy" "greedy-sub" "greedy-auto";
+    Experiment in "experiments/":
+        "app-infer-infer" "app-infer-check" "app-check-result" "app-argument-first" "shallow-subsumption"
+        "compatibility" "static-existentials" "covariant-refs";
     Fragment in "fragments/":
         "judgments" "common" "basics" "subsumption" "recursion" "generalized-recursion" "tuples" "data" "references"
         "views" "equivalence" "unknown" "top" "rows" "fields" "records" "variants" "pushing";

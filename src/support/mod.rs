@@ -100,6 +100,7 @@ macro_rules! index_type {
 
             /// The id of the entry that will be pushed onto `table` next.
             #[inline]
+            #[allow(dead_code, reason = "not every table grows this way")]
             pub fn next<T>(table: &[T]) -> Self {
                 Self(table.len() as u32)
             }

@@ -1,0 +1,5 @@
+//! The commands that compare and break rule sets.
+
+pub mod coverage;
+pub mod diff;
+pub mod fuzz;
