@@ -1,0 +1,210 @@
+//! The run time, through the command line: the machine against the reference evaluator, and the machine's limits.
+
+#[path = "runtime/programs.rs"]
+mod programs;
+#[path = "runtime/types.rs"]
+mod types;
+
+use std::process::Command;
+
+use serde_json::Value;
+use types::Features;
+
+/// The JSON report of `gradus run` for each program.
+fn run_all(programs: &[String], flags: &str) -> Vec<Value> {
+    let directory = tempfile::tempdir().unwrap();
+    for (index, program) in programs.iter().enumerate() {
+        std::fs::write(directory.path().join(format!("{index:06}.gradus")), program).unwrap();
+    }
+    let mut command = Command::new(env!("CARGO_BIN_EXE_gradus"));
+    let output = command.arg("run").arg(directory.path()).args(["--format", "json"]).args(flags.split_whitespace());
+    let output = output.output().unwrap();
+    let reports: Vec<Value> =
+        String::from_utf8_lossy(&output.stdout).lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!(reports.len(), programs.len(), "{flags}: {}", String::from_utf8_lossy(&output.stderr));
+    reports
+}
+
+fn run(program: &str, flags: &str) -> Value {
+    run_all(&[program.to_owned()], flags).remove(0)
+}
+
+#[track_caller]
+fn assert_value(program: &str, flags: &str, expected: &str) {
+    let report = run(program, flags);
+    assert_eq!(report["value"], expected, "{flags}: {report}");
+}
+
+fn option_combinations() -> Vec<String> {
+    let choose = |bit: usize, choices: [&'static str; 2]| choices[bit & 1];
+    let flags = |bits: usize| {
+        let (blame, references) = (choose(bits, ["ud", "d"]), choose(bits >> 1, ["proxied", "monotonic"]));
+        format!("--blame {blame} --refs {references} --polymorphism {}", choose(bits >> 2, ["sealed", "generic"]))
+    };
+    (0..8).map(flags).collect()
+}
+
+/// `GRADUS_RUNTIME_PROGRAMS` sets how many programs a longer run tries.
+fn assert_engines_agree(rules: &str, features: Features, count: u64) {
+    let count = std::env::var("GRADUS_RUNTIME_PROGRAMS").map_or(count, |count| count.parse().unwrap());
+    let programs: Vec<String> = (0..count).map(|seed| programs::program(seed, features)).collect();
+    for options in option_combinations().iter().filter(|flags| features.polymorphism || flags.contains("sealed")) {
+        let machine = run_all(&programs, &format!("--rules {rules} {options} --engine machine"));
+        let reference = run_all(&programs, &format!("--rules {rules} {options} --engine reference"));
+        for (seed, (machine, reference)) in machine.iter().zip(&reference).enumerate() {
+            let summary = |report: &Value| {
+                let blame = ["line", "column", "polarity", "from", "to"].map(|field| &report["blame"][field]);
+                format!("{} {} {}", report["outcome"], report["value"], serde_json::json!(blame))
+            };
+            assert_eq!(summary(machine), summary(reference), "seed {seed}, {options}\n{}", programs[seed]);
+            let is_expected =
+                machine["verdict"] == "type-error" || ["value", "blame"].iter().any(|it| machine["outcome"] == *it);
+            assert!(is_expected, "seed {seed}, {options}: {machine}\n{}", programs[seed]);
+        }
+        let share = |outcome: &str| machine.iter().filter(|it| it["outcome"] == outcome).count() * 100 / machine.len();
+        assert!(share("value") >= 40 && share("blame") >= 15, "{}% values, {}% blame", share("value"), share("blame"));
+    }
+}
+
+#[test]
+fn the_engines_agree_under_every_option() {
+    assert_engines_agree("standard", Features { polymorphism: true }, 250);
+}
+
+#[test]
+fn the_engines_agree_under_subtyping() {
+    assert_engines_agree("fob", Features { polymorphism: false }, 120);
+}
+
+#[test]
+fn casts_around_tail_calls_take_no_space() {
+    let programs: Vec<String> = (0..16)
+        .map(|bits| {
+            let ty = |bit: usize, name: &'static str| if bits >> bit & 1 == 0 { name } else { "?" };
+            format!(
+                "let rec even (n : {}) : {} = if n == 0 then true else odd (n - 1)\n\
+                 and odd (n : {}) : {} = if n == 0 then false else even (n - 1)\nodd 200001",
+                ty(0, "Int"),
+                ty(1, "Bool"),
+                ty(2, "Int"),
+                ty(3, "Bool"),
+            )
+        })
+        .collect();
+    for options in option_combinations() {
+        for report in run_all(&programs, &format!("{options} --max-frames 8 --max-memory 1")) {
+            assert_eq!(report["value"], "true", "{options}: {report}");
+        }
+    }
+}
+
+#[test]
+fn a_value_cast_over_and_over_takes_no_space() {
+    let spin = |ty: &str, start: &str, finish: &str| {
+        format!(
+            "data Stream a = More a (Unit -> Stream a)\nlet rec ones (u : Unit) : Stream Int = More 1 ones\n\
+             let pass (x : ?) : ? = x\n\
+             let rec spin (n : Int) (x : {ty}) : Int = if n == 0 then {finish} else spin (n - 1) (pass x)\n\
+             spin 100000 ({start})"
+        )
+    };
+    let programs = [
+        spin("Int -> Int", "\\n -> n", "x 1"),
+        spin("(Int -> Int) -> Int", "\\f -> f 0", "x (\\n -> n + 1)"),
+        spin("Ref (Int -> Int)", "ref (\\n -> n)", "(!x) 1"),
+        spin("List (Int -> Int)", "[\\n -> n]", "head x 1"),
+        spin("{f : Int -> Int}", "{f = \\n -> n}", "x.f 1"),
+        spin("Stream Int", "ones ()", "match x with | More _ k -> match k () with | More n _ -> n end end"),
+    ];
+    for options in option_combinations() {
+        for report in run_all(&programs, &format!("{options} --max-frames 8 --max-memory 1")) {
+            assert_eq!(report["value"], "1", "{options}: {report}");
+        }
+    }
+}
+
+#[test]
+fn runaway_programs_end_in_a_limit() {
+    let deep = "let rec f (n : Int) : Int = 1 + f n\nf 0";
+    let endless = "let rec f (n : Int) : Int = f n\nf 0";
+    let growing = "let rec f (xs : List Int) : Int = f (1 :: xs)\nf []";
+    let doubling = "let rec f (s : String) : Int = f (s ++ s)\nf \"x\"";
+    for engine in ["machine", "reference"] {
+        for (program, limit) in [
+            (deep, "--max-frames 1000"),
+            (endless, "--fuel 1000"),
+            (growing, "--max-memory 4"),
+            (doubling, "--max-memory 4"),
+        ] {
+            let report = run(program, &format!("--engine {engine} {limit}"));
+            assert_eq!(report["outcome"], "limit", "{engine} {limit}: {report}");
+        }
+    }
+}
+
+#[test]
+fn the_default_stack_holds_a_million_frames() {
+    assert_value("let rec sum n = if n == 0 then 0 else n + sum (n - 1)\nsum 1000000", "", "500000500000");
+}
+
+#[test]
+fn long_and_deep_values_are_cast_and_printed() {
+    let long = "let xs : ? = range 1 200000\nlet ys : List Int = xs\n(length ys, stringLength (show ys))";
+    assert_value(long, "", "(200000, 1488895)");
+    let deep = "data Snoc a = Lin | Snoc (Snoc a) a\n\
+                let xs : ? = foldl (\\before n -> Snoc before n) Lin (range 1 100000)\n\
+                stringLength (show (xs : Snoc Int))";
+    assert_value(deep, "", "1288896");
+}
+
+#[test]
+fn cycles_are_cut_in_print() {
+    for engine in ["--engine machine", "--engine reference"] {
+        assert_value("let r : Ref ? = ref (0 : ?)\nr := (1, r); r", engine, "ref (1, <cycle>)");
+    }
+}
+
+#[test]
+fn the_collector_keeps_what_cells_strings_and_closures_hold() {
+    let program = "\
+let cells = map (\\n -> ref (\\u -> intToString n)) (range 1 50)
+let churn (round : Int) : Unit =
+  forEach (\\cell -> let text = (!cell) () in cell := (\\u -> intToString (stringLength text + round))) cells
+forEach churn (range 1 3000); join \",\" (map (\\cell -> (!cell) ()) (take 2 cells))";
+    assert_value(program, "--max-memory 2", "\"3004,3004\"");
+}
+
+#[test]
+fn a_cast_survives_collections_in_the_code_that_it_runs() {
+    let program = "\
+let slow : forall a. a -> a = let n = length (map intToString (range 1 40000)) in \\x -> x
+let three : (String, forall a. a -> a, List Int) = (intToString 7, slow, range 1 3)
+match (three : ?) with | (text, f, numbers) -> (text, f 1, numbers) end";
+    assert_value(program, "", "(\"7\", 1, [1, 2, 3])");
+}
+
+#[test]
+fn large_programs_compile() {
+    let definitions: String = (1..5000).map(|n| format!("let f{n} x = f{} x + 1\n", n - 1)).collect();
+    assert_value(&format!("let f0 x = x\n{definitions}f4999 0"), "", "4999");
+    let lets: String = (1..20000).map(|n| format!("let x{n} = x{} + 1 in ", n - 1)).collect();
+    assert_value(&format!("let x0 = abs 0 in {lets}x19999"), "", "19999");
+    assert_value(&format!("length [{}0]", "1, ".repeat(20000)), "", "20001");
+}
+
+#[test]
+fn seals_are_reused_only_when_nothing_holds_them() {
+    let program = "\
+let untyped : ? = \\pair -> match pair with | (x, y) -> (y, x) end
+let swap : forall a b. (a, b) -> (b, a) = untyped
+let rec spin (n : Int) (pair : (Int, Int)) : (Int, Int) = if n == 0 then pair else spin (n - 1) (swap pair)
+let hide : forall a. a -> ? = \\x -> [x]
+let hidden = hide 0
+let accepts : forall a. a -> ? -> Int = \\x list -> length (list : List a)
+";
+    assert_value(&format!("{program}spin 100001 (1, 2)"), "--max-memory 8", "(2, 1)");
+    // These go once round all the seals that are reused. None of them may be that of the hidden value.
+    let attempts: Vec<String> =
+        (200..400).map(|turns| format!("{program}let pair = spin {turns} (1, 2)\naccepts 0 hidden")).collect();
+    assert!(run_all(&attempts, "").iter().all(|report| report["outcome"] == "blame"));
+}
