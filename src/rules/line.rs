@@ -3,7 +3,7 @@
 use super::assemble::Assembly;
 use super::file::{first_word, trimmed};
 use super::form::{self, Form, Meta, Range};
-use super::notation::{Word, words};
+use super::notation::{Word, signature, words};
 use super::{Judgment, JudgmentId, Mode, Primitive, Read, Rule, RuleDiagnostic, RuleId, Sort, fault};
 use crate::syntax::{Diagnostic, Span};
 
@@ -227,7 +227,8 @@ impl<'a> LineReader<'a, '_> {
 
     fn judgment(&self, span: Span, words: &[Word]) -> Read<(JudgmentId, Vec<Form<'a>>)> {
         let mut first_error: Option<Box<Diagnostic>> = None;
-        for (id, judgment) in self.order {
+        let present: u64 = signature(words.iter().map(|word| word.text));
+        for (id, judgment) in self.order.iter().filter(|(_, judgment)| judgment.signature & !present == 0) {
             let Some(spans) = judgment.split(self.text, span, words) else { continue };
             let slots = spans.into_iter().zip(&judgment.slots).map(|(at, slot)| form::parse(self.text, at, slot.sort));
             match slots.collect::<Read<Vec<Form>>>() {

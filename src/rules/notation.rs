@@ -77,6 +77,8 @@ pub struct Judgment {
     pub subject: Option<usize>,
     /// What to say when it fails.
     pub message: Option<Vec<TextPiece>>,
+    /// The [`signature`] of its keywords.
+    pub(super) signature: u64,
 }
 
 /// A run of letters or of symbols, outside all brackets.
@@ -153,6 +155,13 @@ pub fn words(text: &str, line: Span) -> Vec<Word<'_>> {
     words
 }
 
+/// One bit for each word. A line can be a judgment only if its signature covers the judgment's.
+pub fn signature<'a>(words: impl Iterator<Item = &'a str>) -> u64 {
+    words.fold(0, |bits, word| {
+        bits | 1 << (word.bytes().fold(0u32, |sum, byte| sum.wrapping_mul(31).wrapping_add(byte.into())) % 61)
+    })
+}
+
 fn ascii(word: &str) -> &str {
     match word {
         "⇒" => "=>",
@@ -198,7 +207,9 @@ impl Judgment {
             return fault("rule-syntax", line, message);
         }
         let subject: Option<usize> = slots.iter().position(|slot| slot.sort == Sort::Term && slot.mode == Mode::In);
-        Ok(Judgment { name: name.to_owned(), pieces, slots, primitive: None, subject, message: None })
+        let judgment =
+            Judgment { name: name.to_owned(), pieces, slots, primitive: None, subject, message: None, signature: 0 };
+        Ok(Judgment { signature: signature(judgment.keywords()), ..judgment })
     }
 
     pub fn inputs(&self) -> impl Iterator<Item = (usize, &Slot)> {

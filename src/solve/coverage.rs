@@ -216,7 +216,9 @@ impl Coverage<'_, '_> {
         };
         match test {
             Test::Constructor(id) if self.data.constructor(id).owner == Some(DataId::LIST) => match &fields[..] {
-                [head, tail] => format!("\0{} :: {}", atom(head), bare(tail)),
+                [head, tail] => {
+                    format!("\0{} :: {}", if head.contains("::") { atom(head) } else { bare(head) }, bare(tail))
+                }
                 _ => "[]".to_owned(),
             },
             Test::Constructor(id) => applied(names.text(self.data.constructor(id).name).to_owned()),

@@ -25,7 +25,7 @@ fn decompose(solver: &mut Solver, agenda: Agenda) -> Derived {
     let first_new: GoalId = GoalId::next(&solver.derivation.goals);
     let Agenda { demanded: demanded_before, solved: solved_before } = agenda;
     let result = ascent::ascent_run! {
-        #![ds(crate::support::relation)]
+        #![ds(crate::support::relation::distinct)]
         /// A derivation of `goal` is wanted, and its rule is chosen.
         relation demanded(GoalId) = demanded_before;
         /// `goal` went as far as `progress` says, and emitted the equalities from `first` up to `end` on the way.
@@ -33,6 +33,7 @@ fn decompose(solver: &mut Solver, agenda: Agenda) -> Derived {
         /// `goal` cannot go on until `premise` is solved.
         relation waits(GoalId, GoalId);
         /// `goal` is derived, and its outputs are in its slots.
+        #[ds(crate::support::relation)]
         relation solved(GoalId) = solved_before;
         /// `equality` is to be solved at the end of the batch.
         relation emitted(u32);

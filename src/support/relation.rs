@@ -5,6 +5,7 @@
 
 use std::hash::Hash;
 use std::iter::{Once, once};
+use std::marker::PhantomData;
 
 use ascent::internal::{
     RelFullIndexRead, RelFullIndexWrite, RelIndexMerge, RelIndexRead, RelIndexReadAll, RelIndexWrite, ToRelIndex,
@@ -37,8 +38,22 @@ macro_rules! rel_ind {
 }
 pub(crate) use {rel, rel_codegen, rel_full_ind, rel_ind, rel_ind_common};
 
+/// For a relation whose rules never derive a fact twice, and never ask whether a given fact holds. It does without
+/// the index on all its columns, which is there for those two things.
+pub mod distinct {
+    macro_rules! rel_full_ind_unchecked {
+        ($name:ident, $columns:ty, $indices:expr, ser, (), $key:ty, $value:ty) => {
+            $crate::support::relation::Unchecked<$key>
+        };
+    }
+    pub(crate) use super::{rel, rel_codegen, rel_ind, rel_ind_common};
+    pub(crate) use rel_full_ind_unchecked as rel_full_ind;
+}
+
 /// Up to this many facts, a scan is faster than hashing.
-const SCANNED: usize = 8;
+const SCANNED: usize = 16;
+/// Most relations of a batch stay below this many facts, so they never have to grow.
+const ROOM: usize = 64;
 
 /// The facts of one relation, found by some of their columns.
 pub struct Index<K, V> {
@@ -56,16 +71,28 @@ impl<K, V> Default for Index<K, V> {
 }
 
 impl<K: Eq + Hash, V> Index<K, V> {
+    /// An index on no column has nothing to hash.
+    #[inline]
+    fn is_scanned(&self) -> bool {
+        size_of::<K>() == 0 || self.facts.len() <= SCANNED
+    }
+
     #[inline]
     fn push(&mut self, key: K, value: V) {
+        if self.facts.capacity() == 0 {
+            self.facts.reserve_exact(ROOM);
+        }
         self.facts.push((key, value));
-        if self.facts.len() > SCANNED {
+        if !self.is_scanned() {
             self.hash_new_facts();
         }
     }
 
     fn hash_new_facts(&mut self) {
         let facts: &[(K, V)] = &self.facts;
+        if self.latest.capacity() == 0 {
+            (self.latest, self.previous) = (HashTable::with_capacity(ROOM), Vec::with_capacity(ROOM));
+        }
         for (at, (key, _)) in facts.iter().enumerate().skip(self.previous.len()) {
             let key_of = |fact: &u32| &facts[*fact as usize].0;
             self.previous.push(match self.latest.entry(hash_of(key), |f| key_of(f) == key, |f| hash_of(key_of(f))) {
@@ -80,7 +107,7 @@ impl<K: Eq + Hash, V> Index<K, V> {
 
     #[inline]
     fn latest_with(&self, key: &K) -> Option<usize> {
-        if self.facts.len() <= SCANNED {
+        if self.is_scanned() {
             return self.facts.iter().rposition(|fact| fact.0 == *key);
         }
         self.latest.find(hash_of(key), |at| self.facts[*at as usize].0 == *key).map(|at| *at as usize)
@@ -178,6 +205,17 @@ impl<K: Eq + Hash, V> RelIndexMerge for Index<K, V> {
             from.facts.drain(..).for_each(|(key, value)| to.push(key, value));
         }
     }
+
+    /// Most rounds touch few of the relations.
+    #[inline]
+    fn merge_delta_to_total_new_to_delta(new: &mut Self, delta: &mut Self, total: &mut Self) {
+        Self::move_index_contents(delta, total);
+        if new.is_scanned() {
+            std::mem::swap(&mut new.facts, &mut delta.facts);
+        } else {
+            std::mem::swap(new, delta);
+        }
+    }
 }
 
 impl<K: Eq + Hash, V> RelFullIndexRead<'_> for Index<K, V> {
@@ -203,28 +241,64 @@ impl<K: Clone + Eq + Hash, V> RelFullIndexWrite for Index<K, V> {
     }
 }
 
-impl<K, V, Common> ToRelIndex<Common> for Index<K, V> {
-    type RelIndex<'a>
-        = &'a Self
-    where
-        Self: 'a,
-        Common: 'a;
-    type RelIndexWrite<'a>
-        = &'a mut Self
-    where
-        Self: 'a,
-        Common: 'a;
+/// The full index of a [`distinct`] relation, which holds nothing.
+pub struct Unchecked<K>(PhantomData<K>);
 
-    #[inline]
-    fn to_rel_index<'a>(&'a self, _: &'a Common) -> &'a Self {
-        self
-    }
-
-    #[inline]
-    fn to_rel_index_write<'a>(&'a mut self, _: &'a mut Common) -> &'a mut Self {
-        self
+impl<K> Default for Unchecked<K> {
+    fn default() -> Self {
+        Unchecked(PhantomData)
     }
 }
+
+impl<K> RelIndexWrite for Unchecked<K> {
+    type Key = K;
+    type Value = ();
+
+    fn index_insert(&mut self, _: K, (): ()) {}
+}
+
+impl<K> RelIndexMerge for Unchecked<K> {
+    fn move_index_contents(_: &mut Self, _: &mut Self) {}
+}
+
+impl<K> RelFullIndexRead<'_> for Unchecked<K> {
+    type Key = K;
+
+    fn contains_key(&self, _: &K) -> bool {
+        false
+    }
+}
+
+impl<K: Clone> RelFullIndexWrite for Unchecked<K> {
+    type Key = K;
+    type Value = ();
+
+    fn insert_if_not_present(&mut self, _: &K, (): ()) -> bool {
+        true
+    }
+}
+
+/// ascent reaches an index through this trait. Here each is its own.
+macro_rules! own_index {
+    ($index:ident<$($parameter:ident),*>) => {
+        impl<$($parameter,)* Common> ToRelIndex<Common> for $index<$($parameter),*> {
+            type RelIndex<'a> = &'a Self where Self: 'a, Common: 'a;
+            type RelIndexWrite<'a> = &'a mut Self where Self: 'a, Common: 'a;
+
+            #[inline]
+            fn to_rel_index<'a>(&'a self, _: &'a Common) -> &'a Self {
+                self
+            }
+
+            #[inline]
+            fn to_rel_index_write<'a>(&'a mut self, _: &'a mut Common) -> &'a mut Self {
+                self
+            }
+        }
+    };
+}
+own_index!(Index<K, V>);
+own_index!(Unchecked<K>);
 
 #[cfg(test)]
 mod tests {

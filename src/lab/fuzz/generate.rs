@@ -142,6 +142,7 @@ impl Generator<'_> {
             17 if self.has(Feature::Polymorphism) && ty.is_monotype() => {
                 term("2const $3 $3", [self.checked(ty, depth), self.checked(&Former::Unknown.of([]), 1)])
             }
+            18..=20 if ty.former == Former::Int => self.two_views(depth),
             _ => self.introduction(ty, direction, depth),
         }
     }
@@ -164,6 +165,24 @@ impl Generator<'_> {
                 };
             }
             body
+        });
+        term(format!("0let {name} = $0 in $0"), [value, body])
+    }
+
+    /// One value, used in turn at its own type and at a related one.
+    fn two_views(&mut self, depth: u32) -> Phrase {
+        let content: Shape = self.shape(1, false);
+        let own: Shape = match self.random.u8(..4) {
+            0 if self.has(Feature::References) => Former::Ref.of([content]),
+            1 => Former::Arrow.of([content, Former::Int.of([])]),
+            2 if self.has(Feature::Polymorphism) => self.scheme(1),
+            _ => content,
+        };
+        let value: Phrase = self.annotated(&own, |this, body| this.checked(body, depth.min(2)));
+        let (name, body): (String, Phrase) = self.binding(&own, |this, name| {
+            let seen: Shape = this.related(&own, false);
+            let view: Phrase = this.annotated(&seen, |_, _| atom(name));
+            term("1$1 + $2", [this.observation(view, &seen, 2), this.observation(atom(name), &own, 2)])
         });
         term(format!("0let {name} = $0 in $0"), [value, body])
     }

@@ -58,7 +58,8 @@ impl<'g> Generator<'g> {
             Former::Bool if self.has(Feature::Conditionals) => term("0if $0 then 1 else 0", [value]),
             Former::Float => term("2truncate $3", [value]),
             Former::Unit => term("3($1; 1)", [value]),
-            Former::Unknown if depth > 0 => {
+            Former::Unknown if depth == 0 => term("1$1 + 1", [value]),
+            Former::Unknown => {
                 let guess: Shape = self.shape(1, true);
                 self.observation(value, &guess, depth - 1)
             }

@@ -1,7 +1,7 @@
 //! A failure in words. It reads only the shape of judgments and goals, so it serves every rule set.
 
 use super::Failure;
-use crate::rules::{Judgment, Mode, Rule, RuleSet, Sort};
+use crate::rules::{Judgment, Mode, Rule, RuleSet};
 use crate::solve::unify::{Conflict, ConflictKind};
 use crate::solve::{Derivation, GoalId, Presenter, Solver};
 use crate::syntax::{Diagnostic, Kind, NodeId, Span};
@@ -49,6 +49,7 @@ impl<'a, 's> Describer<'a, 's> {
             Failure::NoRule => self.no_rule_for_term(subject),
             _ => Diagnostic::error("mismatch", self.span(subject), "mismatched types"),
         };
+        let quantified: Option<String> = self.impredicative_instance(failure).map(|ty| self.print(ty));
         let rule: Option<String> = self.text.rule(self.goal).map(str::to_owned);
         let named: &str = rule.as_deref().unwrap_or_default();
         let clause = self.solver.derivation[self.goal].clause.map(|id| self.solver.rules.clause(id));
@@ -58,10 +59,7 @@ impl<'a, 's> Describer<'a, 's> {
         let mut note: String = match failure {
             Failure::NoRule if rule.is_none() => String::new(),
             Failure::NoRule => format!("no rule derives `{}`, a premise of `{named}`", self.text.goal(self.goal)),
-            Failure::Conflict(conflict, _) => {
-                self.conflict(conflict, &mut error);
-                format!("rule `{named}` fails on `{}`", self.text.goal(self.goal))
-            }
+            Failure::Conflict(conflict, _) => format!("rule `{named}` {}", self.conflict(conflict, &mut error)),
             Failure::Message(pieces) => {
                 let frame: usize = self.solver.derivation[self.goal].frame();
                 let message: String = self.text.message(pieces, &self.solver.derivation.values[frame..]);
@@ -83,7 +81,9 @@ impl<'a, 's> Describer<'a, 's> {
             }
             Failure::Lengths => format!("rule `{named}` walks sequences of different lengths"),
         };
-        self.impredicativity(failure, &mut error);
+        if let Some(quantified) = quantified {
+            note_impredicativity(&quantified, matches!(failure, Failure::NoRule), &mut error);
+        }
         self.origin(&mut error);
         error.notes.extend((!note.is_empty()).then(|| std::mem::take(&mut note)));
         Diagnostic { rule, ..error }
@@ -141,13 +141,11 @@ impl<'a, 's> Describer<'a, 's> {
         slot.map_or(node.span, |slot| self.span(node.child(slot)))
     }
 
-    fn conflict(&mut self, conflict: Conflict, error: &mut Diagnostic) {
+    /// Returns what the rule did.
+    fn conflict(&mut self, conflict: Conflict, error: &mut Diagnostic) -> String {
         match conflict.kind {
             ConflictKind::Mismatch(left, right) => {
                 let (left, right): (String, String) = (self.print(left), self.print(right));
-                if !(error.message.contains(&format!("`{left}`")) || error.message.contains(&format!("`{right}`"))) {
-                    error.notes.push(format!("`{left}` and `{right}` would have to be equal"));
-                }
                 if let Some((solution, cause)) =
                     conflict.earlier.filter(|(_, cause)| Some(self.span(*cause)) != error.span)
                 {
@@ -155,6 +153,7 @@ impl<'a, 's> Describer<'a, 's> {
                         .related
                         .push((self.span(cause), format!("`{}` was inferred from this", self.print(solution))));
                 }
+                return format!("needs `{left}` and `{right}` to be equal");
             }
             ConflictKind::Infinite(existential, ty) => {
                 let (existential, ty): (String, String) = (self.print(existential), self.print(ty));
@@ -173,6 +172,7 @@ impl<'a, 's> Describer<'a, 's> {
                 }
             }
         }
+        "asks for this equality".to_owned()
     }
 
     fn existential_origin(&self, origin: NodeId, name: &str, error: &mut Diagnostic) {
@@ -186,28 +186,25 @@ impl<'a, 's> Describer<'a, 's> {
         }
     }
 
-    /// Says so, if the failure comes from an existential that would have to stand for a quantified type.
-    fn impredicativity(&mut self, failure: Failure, error: &mut Diagnostic) {
+    /// The type with a quantifier that an existential would have to stand for, if the failure comes from that.
+    fn impredicative_instance(&self, failure: Failure) -> Option<TypeId> {
         let types = &self.solver.types;
         let clash = |id: &GoalId| {
             let (left, right): (TypeId, TypeId) = self.sides(*id)?;
             let is_existential = |ty: TypeId| matches!(types.head(ty), Head::Existential(_));
             [(left, right), (right, left)].into_iter().find(|(a, b)| is_existential(*a) && types.has(*b, Flags::FORALL))
         };
-        let Some((_, quantified)) = self.chain.iter().rev().find_map(clash).filter(|_| !self.solver.greedy) else {
-            return;
-        };
-        let (Failure::NoRule | Failure::Conflict(..)) = failure else { return };
-        let quantified: String = self.print(quantified);
-        let reason: String = format!("an inferred type is never polymorphic, so it cannot be `{quantified}`");
-        if error.code == "escape" || matches!(failure, Failure::NoRule) {
-            error
-                .notes
-                .insert(0, std::mem::replace(&mut error.message, format!("impredicative instantiation: {reason}")));
-            error.code = "impredicative";
-        } else if error.code == "mismatch" && self.judgment(self.goal).slots.iter().all(|slot| slot.sort == Sort::Type)
-        {
-            error.notes.push(format!("instantiation is not impredicative: {reason}"));
-        }
+        let applies: bool = !self.solver.greedy && matches!(failure, Failure::NoRule | Failure::Conflict(..));
+        self.chain.iter().rev().find_map(clash).filter(|_| applies).map(|(_, quantified)| quantified)
+    }
+}
+
+fn note_impredicativity(quantified: &str, has_no_rule: bool, error: &mut Diagnostic) {
+    let reason: String = format!("an inferred type is never polymorphic, so it cannot be `{quantified}`");
+    if error.code == "escape" || has_no_rule {
+        error.notes.insert(0, std::mem::replace(&mut error.message, format!("impredicative instantiation: {reason}")));
+        error.code = "impredicative";
+    } else if error.code == "mismatch" {
+        error.notes.push(format!("an impredicative instantiation would be needed, but {reason}"));
     }
 }

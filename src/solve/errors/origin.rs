@@ -3,6 +3,7 @@
 use super::describe::Describer;
 use crate::solve::{Derivation, GoalId};
 use crate::syntax::{Diagnostic, Kind, Node, NodeId, Span, Tree};
+use crate::types::ConstructorId;
 
 impl Describer<'_, '_> {
     pub fn origin(&mut self, error: &mut Diagnostic) {
@@ -39,7 +40,7 @@ impl Describer<'_, '_> {
                     Kind::If => "the branches of an `if` have one type",
                     Kind::Match => "the arms of a `match` have one type",
                     Kind::Sequence => "the left of `;` has type `Unit`",
-                    Kind::Construct if self.solver.source.slice(node.span).starts_with('[') => {
+                    Kind::Construct if ConstructorId(node.slots[0]) == ConstructorId::CONS => {
                         "the elements of a list have one type"
                     }
                     Kind::Construct => "the type is expected by a field of the constructor",
