@@ -9,6 +9,8 @@ pub enum Primitive {
     Is,
     HasForm,
     Hole,
+    Unsolved,
+    EndsIn,
     Occurs,
     Bounded,
     Lookup,
@@ -43,10 +45,12 @@ pub enum Primitive {
 }
 
 /// In the order of [`Primitive`], which is also that of their judgment ids.
-const NOTATIONS: [(Primitive, &str, &str); 32] = [
+const NOTATIONS: [(Primitive, &str, &str); 34] = [
     (Primitive::Is, "is", "in A is out B"),
     (Primitive::HasForm, "form", "in e has form out e1"),
     (Primitive::Hole, "hole", "hole in A"),
+    (Primitive::Unsolved, "unsolved", "unsolved in A"),
+    (Primitive::EndsIn, "ends", "in R ends with out B"),
     (Primitive::Occurs, "occurs", "in A occurs in in B"),
     (Primitive::Bounded, "bounded", "bounded in A by out B"),
     (Primitive::Lookup, "lookup", "in x : out A in context"),

@@ -132,6 +132,14 @@ impl Solver<'_> {
                 let flags: Flags = Flags::EXISTENTIAL.or(Flags::RIGID);
                 return self.types.replace(within, flags, |_, part| (part == ty).then_some(TypeId::HOLE)) != within;
             }
+            Primitive::Unsolved => {
+                let ty: TypeId = self.solved_so_far(ty);
+                return self.types.has(ty, Flags::EXISTENTIAL);
+            }
+            Primitive::EndsIn => {
+                let row: TypeId = self.solved_so_far(ty);
+                Some(self.types.fields(row).1)
+            }
             Primitive::Parts => Some(self.parts_as_tuple(ty)),
             Primitive::Refines => self.unrefined(ty),
             Primitive::Bounded => self.unifier.open_solution(&self.types, ty).map(|(_, bound)| bound),

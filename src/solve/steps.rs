@@ -304,7 +304,13 @@ impl<'a> Solver<'a> {
     /// Prepares one repetition of a premise or, after the last, collects its outputs and returns false.
     fn repeat(&mut self, id: GoalId, frame: usize, repeated: &Repetition, repetition: u32) -> Step<bool> {
         let mut lengths = repeated.walked.iter().filter_map(|sequence| self.length(frame, *sequence));
-        let length: usize = lengths.next().unwrap_or(0);
+        let Some(length) = lengths.next() else {
+            repeated
+                .collected
+                .iter()
+                .for_each(|sequence| self.derivation.values[frame + sequence.whole] = TypeId::ERROR.0);
+            return Ok(false);
+        };
         if lengths.any(|other| other != length) {
             return Err(self.give_up(id, Failure::Lengths));
         }

@@ -114,7 +114,8 @@ impl<'a, 's> Describer<'a, 's> {
     }
 
     fn types_disagree(&mut self, failure: Failure, subject: NodeId) -> Diagnostic {
-        let outermost: GoalId = self.chain[self.chain.len() - 1];
+        let comparison: Option<GoalId> = self.chain.iter().rev().copied().find(|id| self.sides(*id).is_some());
+        let outermost: GoalId = comparison.unwrap_or(self.chain[self.chain.len() - 1]);
         let judgment: &Judgment = self.judgment(outermost);
         // A judgment about one type fails at a part of it, and that part is the one to name.
         let is_about_one_type: bool = judgment.slots.len() == 1;

@@ -7,7 +7,7 @@ use super::search::Furthest;
 use super::steps::Progress;
 use super::unify::Conflict;
 use super::{GoalId, NearMiss, Presenter, Solver, Status};
-use crate::rules::{Premise, Sort, TextPiece};
+use crate::rules::{Expression, Premise, Sort, TextPiece};
 use crate::syntax::Diagnostic;
 use crate::types::{Printer, TypeId};
 
@@ -65,6 +65,7 @@ impl Solver<'_> {
                 let diagnostic: Diagnostic = self.diagnose(id, failure);
                 self.report(failed, diagnostic);
             }
+            self.disown_faulty_type(id);
             return true;
         }
         self.search.must_backtrack = true;
@@ -73,6 +74,22 @@ impl Solver<'_> {
             self.search.furthest = Some(Furthest { progress, goal: failed, diagnostic: self.diagnose(id, failure) });
         }
         false
+    }
+
+    /// If the failure is under a premise about one type alone, such as `A type`, the rule goes on with the error type
+    /// for `A`. Using the faulty type would only cause false errors.
+    fn disown_faulty_type(&mut self, id: GoalId) {
+        let judgment = |id: &GoalId| self.rules.judgment(self.derivation[*id].judgment);
+        let outermost = self.derivation.ancestry(id).take_while(|id| judgment(id).subject.is_none()).last();
+        let Some(goal) = outermost.filter(|id| judgment(id).slots.len() == 1) else { return };
+        let Some(premise) = self.derivation.premise_of(self.rules, goal) else { return };
+        let [(_, Expression::Register(register))] = premise.inputs[..] else { return };
+        let sequences = premise.repetition.iter().flat_map(|repetition| &repetition.walked);
+        let wholes = sequences.filter(|sequence| sequence.element == register).map(|sequence| sequence.whole);
+        let frame: usize = self.derivation[self.derivation[goal].parent].frame();
+        if judgment(&goal).slots[0].sort == Sort::Type {
+            wholes.chain([register]).for_each(|register| self.derivation.values[frame + register] = TypeId::ERROR.0);
+        }
     }
 
     fn report(&mut self, goal: GoalId, diagnostic: Diagnostic) {
