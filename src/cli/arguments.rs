@@ -27,6 +27,7 @@ pub struct Arguments {
 }
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Type-check programs
     #[command(after_help = "Examples:\n  gradus check corpus --quiet\n  gradus check --rules hm --rules ap -e 'id id'")]
@@ -104,7 +105,7 @@ pub struct LimitFlags {
     max_steps: Option<u64>,
 }
 
-/// The flags of a command that takes one rule set and prints text or JSON.
+// The flags of a command that takes one rule set and prints text or JSON.
 #[derive(Args)]
 pub struct Single {
     /// A shipped rule set, or the path of a rule file

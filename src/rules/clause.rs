@@ -127,3 +127,9 @@ pub enum Expression {
     ShapeOfType(Box<Expression>),
     ShapeOfThis,
 }
+
+impl Pattern {
+    pub fn is_term_of(&self, kind: Kind) -> bool {
+        matches!(self, Pattern::OfKind(own, _) | Pattern::Term(own, _) if *own == kind)
+    }
+}

@@ -6,10 +6,10 @@ use crate::types::Head;
 
 pub fn hidden_rules(set: &RuleSet) -> Vec<RuleDiagnostic> {
     let hider = |id: ClauseId| {
-        let earlier = set.indices[set.clause(id).judgment.index()].clauses.iter().take_while(|other| **other < id);
+        let earlier = set.index(set.clause(id).judgment).clauses.iter().take_while(|other| **other < id);
         earlier.copied().find(|other| !set.rule_of(*other).alternative && covers(set.clause(*other), set.clause(id)))
     };
-    let ids: Vec<ClauseId> = (0..set.clauses.len() as u32).map(ClauseId).collect();
+    let ids: Vec<ClauseId> = set.clause_ids().collect();
     let rule_id = |id: &ClauseId| -> RuleId { set.clause(*id).rule };
     let warning = |clauses: &[ClauseId]| {
         let hiders: Vec<ClauseId> = clauses.iter().map(|id| hider(*id)).collect::<Option<_>>()?;

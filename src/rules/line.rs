@@ -1,10 +1,9 @@
 //! One line of a rule: its guard word, context, judgment, cast and repetition.
 
-use super::assemble::Assembly;
 use super::file::{first_word, trimmed};
 use super::form::{self, Form, Meta, Range};
 use super::notation::{Word, signature, words};
-use super::{Judgment, JudgmentId, Mode, Primitive, Read, Rule, RuleDiagnostic, RuleId, Sort, fault};
+use super::{Judgment, JudgmentId, Mode, Primitive, Read, Rule, RuleId, Sort, fault};
 use crate::syntax::{Diagnostic, Span};
 
 /// The most lines above a bar.
@@ -20,7 +19,6 @@ pub struct ParsedClause<'a> {
     pub error: Option<Span>,
 }
 
-#[derive(Clone)]
 pub struct Line<'a> {
     pub span: Span,
     /// `Some(true)` after `when`, and `Some(false)` after `unless`.
@@ -33,7 +31,6 @@ pub struct Line<'a> {
 }
 
 /// What stands before `|-`.
-#[derive(Clone)]
 pub enum Entry<'a> {
     /// `x : A`, or `e : A` for a subterm.
     Typed(Meta<'a>, Form<'a>),
@@ -71,26 +68,15 @@ impl<'a> Line<'a> {
     }
 }
 
-pub fn parse_rules(assembly: &Assembly) -> (Vec<ParsedClause<'_>>, Vec<RuleDiagnostic>) {
-    // A line is read as the judgment with the most keywords that fits, and as a primitive only as a last resort.
-    let mut order: Vec<(JudgmentId, &Judgment)> = (0..).map(JudgmentId).zip(&assembly.judgments).collect();
-    order.sort_by_cached_key(|(_, form)| (std::cmp::Reverse(form.keywords().count()), form.primitive.is_some()));
-    let (mut clauses, mut errors): (Vec<ParsedClause>, Vec<RuleDiagnostic>) = (Vec::new(), Vec::new());
-    for (id, rule) in (0..).map(RuleId).zip(&assembly.rules) {
-        let reader = LineReader { text: &rule.source.text, order: &order, judgments: &assembly.judgments };
-        errors.extend(reader.rule(id, rule, &mut clauses).err().map(|error| rule.blame(*error)));
-    }
-    (clauses, errors)
-}
-
-struct LineReader<'a, 'j> {
-    text: &'a str,
-    order: &'j [(JudgmentId, &'j Judgment)],
-    judgments: &'j [Judgment],
+pub struct LineReader<'a, 'j> {
+    pub text: &'a str,
+    /// The order in which judgments are tried.
+    pub order: &'j [JudgmentId],
+    pub judgments: &'j [Judgment],
 }
 
 impl<'a> LineReader<'a, '_> {
-    fn rule(&self, id: RuleId, rule: &Rule, clauses: &mut Vec<ParsedClause<'a>>) -> Read<()> {
+    pub fn clause(&self, id: RuleId, rule: &Rule, conclusion: Span) -> Read<ParsedClause<'a>> {
         if rule.premises.len() > MOST_PREMISES {
             return fault("rule-syntax", rule.span, format!("it has more than {MOST_PREMISES} premises"));
         }
@@ -108,14 +94,9 @@ impl<'a> LineReader<'a, '_> {
                 "a guard comes before the other premises, since it selects the rule",
             );
         }
-        for (at, span) in rule.conclusions.iter().enumerate() {
-            let conclusion: Line = self.conclusion(*span)?;
-            let is_last: bool = at + 1 == rule.conclusions.len();
-            let mut premises: Vec<Line> = if is_last { std::mem::take(&mut premises) } else { premises.clone() };
-            self.read_definitions(&conclusion, &mut premises);
-            clauses.push(ParsedClause { rule: id, text: self.text, conclusion, premises, error });
-        }
-        Ok(())
+        let conclusion: Line = self.conclusion(conclusion)?;
+        self.read_definitions(&conclusion, &mut premises);
+        Ok(ParsedClause { rule: id, text: self.text, conclusion, premises, error })
     }
 
     /// `A = B`, where nothing else supplies `A`, names `B`. It is the same as `B is A`.
@@ -137,7 +118,7 @@ impl<'a> LineReader<'a, '_> {
         }
     }
 
-    fn conclusion(&self, span: Span) -> Read<Line<'a>> {
+    pub fn conclusion(&self, span: Span) -> Read<Line<'a>> {
         let words: Vec<Word> = words(self.text, span);
         if let Some(word) = words.iter().find(|word| matches!(word.text, "|-" | "cast")) {
             let message: String = format!("`{}` belongs in a premise; a conclusion's context is implicit", word.text);
@@ -225,14 +206,25 @@ impl<'a> LineReader<'a, '_> {
         }
     }
 
+    /// The judgments whose keywords a line has, each with the text of its slots.
+    fn readings(&self, span: Span, words: &[Word]) -> impl Iterator<Item = (JudgmentId, &Judgment, Vec<Span>)> {
+        let present: u64 = signature(words.iter().map(|word| word.text));
+        let candidates = self.order.iter().map(|id| (*id, &self.judgments[id.index()]));
+        let candidates = candidates.filter(move |(_, judgment)| judgment.signature & !present == 0);
+        candidates.filter_map(move |(id, judgment)| Some((id, judgment, judgment.split(self.text, span, words)?)))
+    }
+
+    /// The judgment of a line, without reading its slots.
+    pub fn judgment_by_keywords(&self, span: Span) -> Option<JudgmentId> {
+        self.readings(span, &words(self.text, span)).next().map(|(id, ..)| id)
+    }
+
     fn judgment(&self, span: Span, words: &[Word]) -> Read<(JudgmentId, Vec<Form<'a>>)> {
         let mut first_error: Option<Box<Diagnostic>> = None;
-        let present: u64 = signature(words.iter().map(|word| word.text));
-        for (id, judgment) in self.order.iter().filter(|(_, judgment)| judgment.signature & !present == 0) {
-            let Some(spans) = judgment.split(self.text, span, words) else { continue };
+        for (id, judgment, spans) in self.readings(span, words) {
             let slots = spans.into_iter().zip(&judgment.slots).map(|(at, slot)| form::parse(self.text, at, slot.sort));
             match slots.collect::<Read<Vec<Form>>>() {
-                Ok(slots) => return Ok((*id, slots)),
+                Ok(slots) => return Ok((id, slots)),
                 Err(error) => drop(first_error.get_or_insert(error)),
             }
         }

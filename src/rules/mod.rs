@@ -2,6 +2,7 @@
 //!
 //! `file` reads lines into statements, `assemble` applies includes and removals, `notation`, `line` and `form` parse
 //! each judgment, `modes` checks the order of premises, and `compile` produces the clauses that the solver runs.
+//! `load` puts these steps together.
 
 mod assemble;
 mod clause;
@@ -12,12 +13,13 @@ mod form;
 mod hidden;
 mod index;
 mod line;
+mod load;
 mod modes;
 mod notation;
 mod primitives;
 mod shipped;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::support::index_type;
 use crate::syntax::{Diagnostic, Source, Span};
@@ -112,48 +114,33 @@ pub struct RuleSet {
     pub judgments: Vec<Judgment>,
     /// In the order in which they are tried.
     pub rules: Vec<Rule>,
-    pub clauses: Vec<Clause>,
+    /// By clause.
+    conclusions: Vec<load::Conclusion>,
     /// By judgment.
-    pub indices: Vec<ClauseIndex>,
+    indices: Vec<OnceLock<ClauseIndex>>,
+    /// The order in which judgments are tried on a line.
+    reading_order: Vec<JudgmentId>,
     /// The judgment `e => A`, which is demanded of every top-level item.
     pub root: JudgmentId,
 }
 
 impl RuleSet {
-    /// Loads a set and all that it includes. `reader` is asked for the files that are not shipped.
-    pub fn load(origin: Origin, reader: &mut Reader) -> Result<RuleSet, Vec<RuleDiagnostic>> {
-        let assembly: assemble::Assembly = assemble::assemble(origin, reader).map_err(|error| vec![*error])?;
-        let (parsed, mut errors): (Vec<line::ParsedClause>, Vec<RuleDiagnostic>) = line::parse_rules(&assembly);
-        errors.extend(modes::check(&assembly, &parsed));
-        let mut clauses: Vec<Clause> = Vec::with_capacity(parsed.len());
-        for clause in parsed.iter().take(if errors.is_empty() { usize::MAX } else { 0 }) {
-            match compile::compile(&assembly.judgments, clause) {
-                Ok(compiled) => clauses.push(compiled),
-                Err(error) => errors.push(assembly.rules[clause.rule.index()].blame(*error)),
-            }
-        }
-        errors.extend(assembly.misplaced_alternative());
-        errors.dedup_by_key(|error| (error.diagnostic.span, error.diagnostic.message.clone()));
-        let root: Option<JudgmentId> = assembly.root().map_err(|error| errors.push(*error)).ok();
-        let Some(root) = root.filter(|_| errors.is_empty()) else { return Err(errors) };
-        let assemble::Assembly { name, files, schedule, runtime, judgments, rules } = assembly;
-        let indices: Vec<ClauseIndex> = index::build(&judgments, &clauses);
-        Ok(RuleSet { name, files, schedule, runtime, judgments, rules, clauses, indices, root })
-    }
-
     #[inline]
     pub fn judgment(&self, id: JudgmentId) -> &Judgment {
         &self.judgments[id.index()]
     }
 
-    #[inline]
-    pub fn clause(&self, id: ClauseId) -> &Clause {
-        &self.clauses[id.index()]
+    pub fn clause_ids(&self) -> impl Iterator<Item = ClauseId> + use<> {
+        (0..self.conclusions.len() as u32).map(ClauseId)
+    }
+
+    pub fn clauses(&self) -> impl Iterator<Item = &Clause> {
+        self.clause_ids().map(|id| self.clause(id))
     }
 
     #[inline]
     pub fn rule_of(&self, clause: ClauseId) -> &Rule {
-        &self.rules[self.clause(clause).rule.index()]
+        &self.rules[self.conclusions[clause.index()].rule.index()]
     }
 
     /// How a clause's conclusion writes one of its slots.

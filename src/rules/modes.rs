@@ -1,10 +1,9 @@
 //! Mode-correctness (Dunfield and Krishnaswami, *Bidirectional Typing*, section 3.1): each premise's inputs are known
 //! before it runs, and the conclusion's outputs after the last.
 
-use super::assemble::Assembly;
 use super::form::{Meta, Range};
 use super::line::{Entry, Line, ParsedClause};
-use super::{Judgment, Mode, RuleDiagnostic};
+use super::{Judgment, Mode, Rule, RuleDiagnostic};
 use crate::syntax::Diagnostic;
 
 /// What one place in a rule needs and supplies. Place 0 is the conclusion's inputs, and the last is its outputs.
@@ -14,8 +13,8 @@ struct Place<'a> {
     supplies: Vec<Meta<'a>>,
 }
 
-pub fn check(assembly: &Assembly, clauses: &[ParsedClause]) -> Vec<RuleDiagnostic> {
-    let places: Vec<Vec<Place>> = clauses.iter().map(|clause| places(&assembly.judgments, clause)).collect();
+pub fn check(judgments: &[Judgment], rules: &[Rule], clauses: &[ParsedClause]) -> Vec<RuleDiagnostic> {
+    let places: Vec<Vec<Place>> = clauses.iter().map(|clause| places(judgments, clause)).collect();
     let facts = |pick: for<'p, 'a> fn(&'p Place<'a>) -> &'p [Meta<'a>]| {
         let mut facts: Vec<(u32, u32, &str)> = Vec::new();
         for (clause, places) in (0..).zip(&places) {
@@ -31,7 +30,7 @@ pub fn check(assembly: &Assembly, clauses: &[ParsedClause]) -> Vec<RuleDiagnosti
     let report = |(clause, at, name): (u32, u32, &str)| {
         let (parsed, places): (&ParsedClause, &[Place]) = (&clauses[clause as usize], &places[clause as usize]);
         let meta: Meta = *places[at as usize].needs.iter().find(|meta| meta.name == name)?;
-        Some(assembly.rules[parsed.rule.index()].blame(explain(parsed, places, at as usize, meta)))
+        Some(rules[parsed.rule.index()].blame(explain(parsed, places, at as usize, meta)))
     };
     missing.into_iter().filter_map(report).collect()
 }

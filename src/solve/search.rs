@@ -2,7 +2,7 @@
 
 use super::unifier::Snapshot;
 use super::{Cell, Goal, GoalId, Solver, Status};
-use crate::rules::{ClauseId, ClauseIndex, Mode};
+use crate::rules::{ClauseId, Mode};
 use crate::support::Map;
 use crate::syntax::{Diagnostic, NodeId};
 use crate::types::TypeId;
@@ -99,10 +99,9 @@ impl Solver<'_> {
             return;
         }
         let goal: &Goal = &self.derivation[id];
-        let index: &ClauseIndex = &self.rules.indices[goal.judgment.index()];
         let inside: usize = self.search.choices.partition_point(|choice| choice.goal < id);
         let first: &Choice = &self.search.choices[inside];
-        let is_observable: bool = index.binds_variables
+        let is_observable: bool = self.rules.binds_variables(goal.judgment)
             || self.rules.judgment(goal.judgment).slots.iter().any(|slot| slot.mode == Mode::Out)
             || self.unifier.changed_since(&first.snapshot, goal.existentials)
             || self.search.trail[first.trail..].iter().any(|(cell, _)| matches!(cell, Cell::Hint(_)));

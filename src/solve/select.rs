@@ -1,7 +1,7 @@
 //! Chooses the first rule whose conclusion and guards match a goal.
 
 use super::{Cell, Goal, GoalId, NearMiss, Obstacle, Solver, Status};
-use crate::rules::{Clause, ClauseId, ClauseIndex, Pattern, Premise, Primitive, Sort, key_of_head, key_of_kind};
+use crate::rules::{Clause, ClauseIndex, Pattern, Premise, Primitive, Sort, key_of_head, key_of_kind};
 use crate::syntax::{Kind, NodeId};
 use crate::types::TypeId;
 
@@ -10,27 +10,13 @@ impl Solver<'_> {
     /// Returns whether the goal closes on the spot.
     #[inline]
     pub(super) fn select(&mut self, id: GoalId, first: usize, hints: usize) -> bool {
-        let (start, frame): (usize, usize) = (self.derivation[id].start as usize, self.derivation[id].frame());
-        let index: &ClauseIndex = &self.rules.indices[self.derivation[id].judgment.index()];
+        let frame: usize = self.derivation[id].frame();
+        let index: &ClauseIndex = self.rules.index(self.derivation[id].judgment);
         let mut keys: [usize; 8] = [0; 8];
-        for (key, (slot, sort)) in keys.iter_mut().zip(&index.keyed) {
-            let value: u32 = self.derivation.values[start + slot];
-            *key = match sort {
-                Sort::Term if self.program.tree[NodeId(value)].kind == Kind::Rest => {
-                    self.close_without_rule(id, Status::Rest, TypeId::UNIT);
-                    return true;
-                }
-                Sort::Term => key_of_kind(self.program.tree[NodeId(value)].kind),
-                _ => match self.seen(TypeId(value)) {
-                    TypeId::ERROR => {
-                        self.close_without_rule(id, Status::Skipped, TypeId::ERROR);
-                        return true;
-                    }
-                    ty => key_of_head(self.types.head(ty)),
-                },
-            };
+        if let Err((status, output)) = self.read_keys(id, index, &mut keys) {
+            self.close_without_rule(id, status, output);
+            return true;
         }
-        self.derivation.values.resize(frame + index.registers, 0);
         for group in first / 64..index.clauses.len().div_ceil(64) {
             let mut mask: u64 = u64::MAX << first.saturating_sub(group * 64);
             (0..index.keyed.len()).for_each(|input| mask &= index.mask(group, input, keys[input]));
@@ -41,8 +27,8 @@ impl Solver<'_> {
                 mask &= mask - 1;
                 let clause: &Clause = self.rules.clause(*candidate);
                 self.search.skipped_hints = if position == first { hints } else { 0 };
+                self.derivation.values.resize(frame + clause.registers, 0);
                 if self.obstacle(id, clause).is_none() {
-                    self.derivation.values.truncate(frame + clause.registers);
                     self.derivation[id].clause = Some(*candidate);
                     if self.greedy {
                         self.choose(id, *candidate, position);
@@ -52,6 +38,26 @@ impl Solver<'_> {
             }
         }
         true
+    }
+
+    /// The outermost constructor of each input. The error is how to close a goal that needs no rule.
+    #[inline]
+    fn read_keys(&mut self, id: GoalId, index: &ClauseIndex, keys: &mut [usize]) -> Result<(), (Status, TypeId)> {
+        let start: usize = self.derivation[id].start as usize;
+        for (key, (slot, sort)) in keys.iter_mut().zip(&index.keyed) {
+            let value: u32 = self.derivation.values[start + slot];
+            *key = match sort {
+                Sort::Term => match self.program.tree[NodeId(value)].kind {
+                    Kind::Rest => return Err((Status::Rest, TypeId::UNIT)),
+                    kind => key_of_kind(kind),
+                },
+                _ => match self.seen(TypeId(value)) {
+                    TypeId::ERROR => return Err((Status::Skipped, TypeId::ERROR)),
+                    ty => key_of_head(self.types.head(ty)),
+                },
+            };
+        }
+        Ok(())
     }
 
     /// What keeps `clause` from applying. If nothing does, its conclusion's metavariables have their values.
@@ -98,21 +104,23 @@ impl Solver<'_> {
     /// Why each of its judgment's rules does not apply to a goal, nearest first.
     pub(super) fn near_misses(&mut self, id: GoalId) -> Vec<NearMiss> {
         let goal: Goal = self.derivation[id];
-        let index: &ClauseIndex = &self.rules.indices[goal.judgment.index()];
+        let index: &ClauseIndex = self.rules.index(goal.judgment);
+        let mut keys: [usize; 8] = [0; 8];
+        if self.read_keys(id, index, &mut keys).is_err() {
+            return Vec::new();
+        }
         // Trying a rule needs registers and may make existentials, so it is done on a copy of the goal.
         let (steps, work, diagnostics): (u64, u64, usize) = (self.steps, self.types.work, self.diagnostics.len());
         let copy: GoalId = self.push_goal(goal);
         self.derivation.values.extend_from_within(goal.start as usize..goal.frame());
         let (start, frame): (usize, usize) = (self.derivation[copy].start as usize, self.derivation[copy].frame());
-        self.derivation.values.resize(frame + index.registers, TypeId::ERROR.0);
         let mut misses: Vec<NearMiss> = Vec::new();
-        for candidate in &index.clauses {
-            let (clause, id): (&Clause, ClauseId) = (self.rules.clause(*candidate), *candidate);
-            let Some(obstacle) = self.obstacle(copy, clause) else { continue };
-            let telling = clause.inputs.iter().filter(|(_, form)| !matches!(form, Pattern::Bind(_) | Pattern::Any));
-            let fits =
-                |(slot, form): &&(usize, Pattern)| self.has_outer_form(form, self.derivation.values[start + slot]);
-            misses.push(NearMiss { clause: id, fitting: telling.filter(fits).count(), obstacle });
+        for (position, candidate) in index.clauses.iter().enumerate() {
+            let clause: &Clause = self.rules.clause(*candidate);
+            self.derivation.values.resize(frame + clause.registers, 0);
+            let miss =
+                |obstacle: Obstacle| NearMiss { clause: *candidate, fitting: index.fitting(position, &keys), obstacle };
+            misses.extend(self.obstacle(copy, clause).map(miss));
         }
         self.derivation.goals.pop();
         self.derivation.values.truncate(start);
@@ -121,15 +129,5 @@ impl Solver<'_> {
         misses.retain(|miss| miss.fitting > 0 || !matches!(miss.obstacle, Obstacle::Slot(_)));
         misses.sort_by_key(|miss| std::cmp::Reverse(miss.fitting));
         misses
-    }
-
-    fn has_outer_form(&mut self, pattern: &Pattern, value: u32) -> bool {
-        match pattern {
-            Pattern::OfKind(kind, _) | Pattern::Term(kind, _) => self.program.tree[NodeId(value)].kind == *kind,
-            _ => pattern.key().is_some_and(|key| {
-                let ty: TypeId = self.seen(TypeId(value));
-                key == key_of_head(self.types.head(ty))
-            }),
-        }
     }
 }

@@ -98,7 +98,7 @@ impl<'a, 's> Describer<'a, 's> {
         }
         let concerns_it = |clause: &crate::rules::Clause| clause.inputs.iter().any(|(_, form)| form.is_term_of(kind));
         let (what, set): (&str, &str) = (kind.describe(), &rules.name);
-        if !rules.clauses.iter().any(concerns_it) {
+        if !rules.clauses().any(concerns_it) {
             return Diagnostic::error(
                 "unsupported",
                 self.span(subject),
