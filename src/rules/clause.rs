@@ -2,7 +2,7 @@
 
 use super::{JudgmentId, Primitive, RuleId, Sort, TextPiece};
 use crate::syntax::{Kind, Span};
-use crate::types::{Head, TypeId};
+use crate::types::{ConstructorId, Head, TypeId};
 
 /// A place in a goal's frame.
 pub type Register = usize;
@@ -88,6 +88,8 @@ pub enum Pattern {
     Same(Register, Sort),
     /// A term of this kind, and the register that takes it.
     OfKind(Kind, Register),
+    Literal(Kind, u64),
+    Constructor(ConstructorId),
     /// One pattern for each slot of the kind.
     Term(Kind, Vec<Pattern>),
     List(Vec<Pattern>),
@@ -130,6 +132,6 @@ pub enum Expression {
 
 impl Pattern {
     pub fn is_term_of(&self, kind: Kind) -> bool {
-        matches!(self, Pattern::OfKind(own, _) | Pattern::Term(own, _) if *own == kind)
+        matches!(self, Pattern::OfKind(own, _) | Pattern::Term(own, _) | Pattern::Literal(own, _) if *own == kind)
     }
 }

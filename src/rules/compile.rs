@@ -270,7 +270,9 @@ impl<'a, 'c> Compiler<'a, 'c> {
         Ok(match form {
             Form::Meta(meta) => return self.metavariable(*meta),
             Form::Blank => Expression::Constant(TypeId::HOLE),
-            Form::This | Form::Term(..) | Form::List(_) => self.subject(form)?,
+            Form::This | Form::Term(..) | Form::List(_) | Form::Literal(..) | Form::Constructor(_) => {
+                self.subject(form)?
+            }
             Form::Type(head, parts) => match Head::CONSTANTS.iter().position(|constant| constant == head) {
                 Some(index) => Expression::Constant(TypeId(index as u32)),
                 None => Expression::Type(*head, parts.iter().map(|part| self.expression(part)).collect::<Read<_>>()?),
@@ -345,6 +347,8 @@ impl<'a, 'c> Compiler<'a, 'c> {
     fn pattern(&mut self, form: &Form<'a>) -> Read<Pattern> {
         Ok(match form {
             Form::Blank => Pattern::Any,
+            Form::Literal(kind, bits) => Pattern::Literal(*kind, *bits),
+            Form::Constructor(id) => Pattern::Constructor(*id),
             Form::Meta(meta) => self.single(*meta)?,
             Form::Term(Kind::TypeLambda, parts) if let [Form::Meta(variable), body] = &parts[..] => {
                 Pattern::Term(Kind::TypeLambda, vec![Pattern::Bind(self.quantifier(*variable)?), self.pattern(body)?])

@@ -62,8 +62,10 @@ impl<'a> Cover<'a> {
         self.aliases.extend(register_of(wide).map(|register| (register, narrow)));
         match (wide, narrow) {
             (Pattern::Any | Pattern::Bind(_), _) => true,
-            (Pattern::OfKind(kind, _), Pattern::OfKind(other, _) | Pattern::Term(other, _)) => kind == other,
-            (Pattern::Term(kind, parts), Pattern::OfKind(other, _)) => kind == other && parts.is_empty(),
+            (Pattern::OfKind(kind, _), _) => narrow.is_term_of(*kind),
+            (Pattern::Term(kind, parts), _) if parts.is_empty() => narrow.is_term_of(*kind),
+            (Pattern::Literal(kind, bits), Pattern::Literal(other, others)) => (kind, bits) == (other, others),
+            (Pattern::Constructor(id), Pattern::Constructor(other)) => id == other,
             (Pattern::Term(kind, parts), Pattern::Term(other, others)) => kind == other && self.all(parts, others),
             (Pattern::Type(head, parts), Pattern::Type(other, others)) => head == other && self.all(parts, others),
             (Pattern::List(parts), Pattern::List(others)) => self.all(parts, others),

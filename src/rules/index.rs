@@ -95,7 +95,9 @@ pub fn key_of_head(head: Head) -> usize {
 /// The outermost constructor that a conclusion's slot demands.
 fn key_of_form(form: &Form) -> Option<usize> {
     Some(key_of_head(match form {
-        Form::Term(kind, _) | Form::Meta(Meta { range: Range::Only(kind), .. }) => return Some(key_of_kind(*kind)),
+        Form::Term(kind, _) | Form::Literal(kind, _) | Form::Meta(Meta { range: Range::Only(kind), .. }) => {
+            return Some(key_of_kind(*kind));
+        }
         Form::Type(head, _) => *head,
         Form::Meta(Meta { range: Range::Variable, .. }) => Head::Rigid(Default::default()),
         Form::Meta(Meta { range: Range::Existential, .. }) => Head::Existential(Default::default()),

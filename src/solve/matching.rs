@@ -45,6 +45,10 @@ impl Solver<'_> {
                         self.matches(frame, part, content)
                     })
             }
+            Pattern::Literal(kind, bits) => {
+                self.program.tree[NodeId(value)].kind == *kind && self.program.tree[NodeId(value)].bits() == *bits
+            }
+            Pattern::Constructor(id) => id.0 == value,
             Pattern::List(parts) => {
                 let elements: &[NodeId] = self.program.tree.list(NodeId(value));
                 elements.len() == parts.len() && parts.iter().zip(elements).all(|(p, e)| self.matches(frame, p, e.0))

@@ -132,6 +132,9 @@ pub fn solve(rules: &RuleSet, source: &Source, mut program: Program, limits: &Li
     let Solver { types, unifier, derivation, binder_types, mut diagnostics, steps, .. } = solver;
     diagnostics.sort_by_key(|found| (found.code != LIMIT, found.span.map(|span| span.start)));
     diagnostics.dedup_by(|later, first| later.span == first.span && (later.code == first.code || later.rule.is_some()));
+    if diagnostics.drain(errors::MOST_DIAGNOSTICS.min(diagnostics.len())..).count() > 0 {
+        diagnostics[errors::MOST_DIAGNOSTICS - 1].notes.push("there are more, which are left out".to_owned());
+    }
     program.environment.types = types;
     Solution { program, unifier, derivation, binder_types, bindings, result, diagnostics, steps }
 }

@@ -20,8 +20,8 @@ struct Choice {
 
 /// The failure that got furthest, which is the one reported if every alternative fails.
 pub(super) struct Furthest {
-    /// Where its term ends.
-    pub progress: u32,
+    /// Where its term ends, and that term's length.
+    pub progress: (u32, u32),
     pub goal: GoalId,
     pub diagnostic: Diagnostic,
 }

@@ -5,7 +5,7 @@ mod types;
 
 use super::{Filler, Read, Sort, fault};
 use crate::syntax::{Kind, Lexeme, Span, Token, lex};
-use crate::types::Head;
+use crate::types::{ConstructorId, Head};
 
 /// No figure in a paper comes near this, and it bounds every recursion over a form.
 const MOST_TOKENS: usize = 200;
@@ -43,6 +43,10 @@ pub enum Form<'a> {
     Blank,
     /// The subject of the conclusion.
     This,
+    /// One integer or boolean.
+    Literal(Kind, u64),
+    /// One of the prelude's constructors.
+    Constructor(ConstructorId),
     /// One form for each of the kind's slots.
     Term(Kind, Vec<Form<'a>>),
     Type(Head, Vec<Form<'a>>),
@@ -67,7 +71,7 @@ impl<'a> Form<'a> {
     /// Calls `visit` on each metavariable, from left to right.
     pub fn each_meta(&self, visit: &mut impl FnMut(Meta<'a>)) {
         match self {
-            Form::Blank | Form::This => {}
+            Form::Blank | Form::This | Form::Literal(..) | Form::Constructor(_) => {}
             Form::Meta(meta) | Form::Sequence(meta) => visit(*meta),
             Form::Term(_, parts) | Form::Type(_, parts) | Form::List(parts) => {
                 parts.iter().for_each(|part| part.each_meta(visit))
@@ -90,7 +94,7 @@ impl<'a> Form<'a> {
 /// One letter, then digits, primes or a subscript.
 pub fn is_metavariable(word: &str) -> bool {
     let mut characters = word.chars();
-    characters.next().is_some_and(char::is_alphabetic) && characters.all(|c| c.is_numeric() || c == '\'')
+    characters.next().is_some_and(char::is_alphabetic) && characters.all(|c| c.is_numeric() || c == '\'' || c == '_')
 }
 
 /// Parses the text at `span` as one form of this sort.

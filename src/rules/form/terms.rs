@@ -3,9 +3,14 @@
 use super::{Form, Meta, Parser};
 use crate::rules::{Read, Sort};
 use crate::syntax::{Kind, Token};
+use crate::types::ConstructorId;
 
 const LITERALS: [(&str, Kind); 5] =
     [("int", Kind::Int), ("float", Kind::Float), ("bool", Kind::Bool), ("char", Kind::Char), ("string", Kind::String)];
+
+fn construct(constructor: ConstructorId, fields: Vec<Form>) -> Form {
+    Form::Term(Kind::Construct, vec![Form::Constructor(constructor), Form::List(fields)])
+}
 
 impl<'a> Parser<'a> {
     pub(super) fn term(&mut self) -> Read<Form<'a>> {
@@ -93,6 +98,9 @@ impl<'a> Parser<'a> {
         let left: Form = self.application()?;
         let kind: Kind = match self.peek() {
             Token::Operator(operator) => Kind::Binary(operator),
+            Token::Cons if self.eat(Token::Cons) => {
+                return Ok(construct(ConstructorId::CONS, vec![left, self.infix()?]));
+            }
             Token::Semicolon => Kind::Sequence,
             Token::Assign => Kind::Assign,
             Token::Without => Kind::Without,
@@ -105,6 +113,8 @@ impl<'a> Parser<'a> {
     fn application(&mut self) -> Read<Form<'a>> {
         let (kind, parts): (Kind, Vec<Form>) = if self.eat(Token::Ref) {
             (Kind::Ref, vec![self.term_atom()?])
+        } else if self.eat_word("Some") {
+            return Ok(construct(ConstructorId::SOME, vec![self.term_atom()?]));
         } else if self.eat(Token::MINUS) {
             (Kind::Negate, vec![self.term_atom()?])
         } else if self.eat(Token::Hash) {
@@ -157,8 +167,15 @@ impl<'a> Parser<'a> {
             };
             self.expect(Token::RIGHT_ANGLE, "`>`")?;
             Form::Term(kind, Vec::new())
-        } else if matches!(self.peek(), Token::Int | Token::Float | Token::True | Token::False | Token::String) {
-            return self.unexpected("a class of literals such as `<int>` or `<bool>`");
+        } else if self.eat_word("None") {
+            construct(ConstructorId::NONE, Vec::new())
+        } else if self.eat(Token::LeftBracket) {
+            self.expect(Token::RightBracket, "`]`; a list with elements is written `e1 :: e2`")?;
+            construct(ConstructorId::NIL, Vec::new())
+        } else if let Some(literal) = self.literal() {
+            literal
+        } else if matches!(self.peek(), Token::Float | Token::Char | Token::String) {
+            return self.unexpected("a class of literals such as `<float>` or `<string>`");
         } else {
             self.binder()?
         };
@@ -166,6 +183,16 @@ impl<'a> Parser<'a> {
             term = Form::Term(Kind::Select, vec![term, self.label()?]);
         }
         Ok(term)
+    }
+
+    fn literal(&mut self) -> Option<Form<'a>> {
+        let literal: Form = match self.peek() {
+            Token::Int => Form::Literal(Kind::Int, self.word().parse().ok()?),
+            Token::True | Token::False => Form::Literal(Kind::Bool, u64::from(self.peek() == Token::True)),
+            _ => return None,
+        };
+        self.at += 1;
+        Some(literal)
     }
 
     fn bracketed_term(&mut self) -> Read<Form<'a>> {

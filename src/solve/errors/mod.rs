@@ -8,11 +8,11 @@ use super::steps::Progress;
 use super::unify::Conflict;
 use super::{GoalId, NearMiss, Presenter, Solver, Status};
 use crate::rules::{Expression, Premise, Sort, TextPiece};
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, Span};
 use crate::types::{Printer, TypeId};
 
-/// After this many errors in one program the rest are left out, since nobody reads them.
-const MOST_ERRORS: usize = 200;
+/// After this many diagnostics for one program the rest are left out, since nobody reads them.
+pub(super) const MOST_DIAGNOSTICS: usize = 200;
 
 #[derive(Clone, Copy)]
 pub(super) enum Failure<'a> {
@@ -61,7 +61,7 @@ impl Solver<'_> {
         }
         if !self.search.has_choices() && self.search.furthest.is_none() {
             self.faults.entry(self.derivation[id].definition).and_modify(|goal| *goal = id.max(*goal)).or_insert(id);
-            if self.diagnostics.len() < MOST_ERRORS {
+            if self.diagnostics.len() <= MOST_DIAGNOSTICS {
                 let diagnostic: Diagnostic = self.diagnose(id, failure);
                 self.report(failed, diagnostic);
             }
@@ -69,7 +69,8 @@ impl Solver<'_> {
             return true;
         }
         self.search.must_backtrack = true;
-        let progress: u32 = self.program.tree[self.derivation[id].subject].span.end;
+        let span: Span = self.program.tree[self.derivation[id].subject].span;
+        let progress: (u32, u32) = (span.end, span.end - span.start);
         if self.search.furthest.as_ref().is_none_or(|furthest| progress > furthest.progress) {
             self.search.furthest = Some(Furthest { progress, goal: failed, diagnostic: self.diagnose(id, failure) });
         }

@@ -1,0 +1,81 @@
+//! The shipped corpus, and the shipped rules.
+
+use std::collections::BTreeSet;
+
+use crate::common::{Folder, gradus};
+
+fn shipped(kinds: &[&str]) -> Vec<String> {
+    let sets = gradus(&["rules", "list", "--format", "json"]).json_lines();
+    let wanted = sets.iter().filter(|set| kinds.contains(&set["kind"].as_str().unwrap()));
+    wanted.map(|set| set["name"].as_str().unwrap().to_owned()).collect()
+}
+
+#[test]
+fn every_corpus_program_has_expectations_and_meets_them() {
+    let ran = gradus(&["test", "corpus", "--format", "json"]);
+    let results = ran.json_lines();
+    let faulty: Vec<_> =
+        results.iter().filter(|result| result["passed"] != true || result["expectations"] == 0).collect();
+    assert!(faulty.is_empty(), "{faulty:#?}");
+    assert!(results.len() > 100);
+    assert_eq!(ran.code, 0);
+}
+
+#[test]
+fn the_corpus_fires_every_shipped_rule() {
+    let (mut all, mut fired) = (BTreeSet::new(), BTreeSet::new());
+    for set in shipped(&["set", "experiment"]) {
+        for rule in
+            gradus(&["rules", "coverage", &set, "corpus", "--format", "json"]).json()["rules"].as_array().unwrap()
+        {
+            let name = format!("{} in {}", rule["name"], rule["file"]);
+            fired.extend((rule["fired"] != 0).then(|| name.clone()));
+            all.insert(name);
+        }
+    }
+    assert!(all.len() > 250);
+    assert_eq!(all.difference(&fired).collect::<Vec<_>>(), Vec::<&String>::new());
+}
+
+#[test]
+fn whatever_a_set_accepts_of_the_corpus_has_a_well_typed_core() {
+    for set in shipped(&["set"]) {
+        let results = gradus(&["core", "--rules", &set, "corpus", "--format", "json"]).json_lines();
+        let accepted: Vec<_> = results.iter().filter(|result| result["verdict"] == "ok").collect();
+        assert!(accepted.len() > 10, "{set}");
+        for result in accepted {
+            assert!(
+                result["diagnostics"].as_array().unwrap().iter().all(|found| found["severity"] == "warning"),
+                "{result}"
+            );
+        }
+    }
+}
+
+#[test]
+fn every_shipped_file_is_embedded_and_loads_without_a_warning() {
+    let names = shipped(&["set", "experiment", "fragment"]);
+    let files = walkdir::WalkDir::new(format!("{}/rules", crate::common::ROOT))
+        .into_iter()
+        .flatten()
+        .filter(|entry| entry.file_type().is_file());
+    let stems: BTreeSet<_> =
+        files.map(|entry| entry.path().file_stem().unwrap().to_str().unwrap().to_owned()).collect();
+    assert_eq!(stems, names.iter().cloned().collect());
+    for name in names {
+        assert!(gradus::RuleSet::shipped(&name).unwrap().warnings().is_empty(), "{name}");
+        assert!(gradus::RuleSet::parse("whole", &format!("include {name}")).unwrap().warnings().is_empty());
+    }
+}
+
+#[test]
+fn a_shown_set_is_a_file_that_behaves_like_the_set() {
+    for set in shipped(&["set"]) {
+        let folder = Folder::new();
+        for flags in [&[][..], &["--expand"]] {
+            let copy = folder.write("copy.rules", gradus(&[&["rules", "show", &set], flags].concat()).stdout);
+            let ran = gradus(&["diff", &set, copy.to_str().unwrap(), "corpus"]);
+            assert_eq!((ran.code, ran.stderr.as_str()), (0, ""), "{set} {flags:?}: {}", ran.stdout);
+        }
+    }
+}

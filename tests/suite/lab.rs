@@ -1,0 +1,152 @@
+//! `diff`, `rules coverage` and `fuzz`.
+
+use serde_json::{Value, json};
+
+use crate::common::{Folder, gradus};
+
+const SETS: [&str; 14] = [
+    "standard",
+    "gpc",
+    "gpc-top",
+    "dk",
+    "stlc",
+    "hm",
+    "ol",
+    "ap",
+    "ap-explicit",
+    "gtlc",
+    "fob",
+    "greedy",
+    "greedy-sub",
+    "greedy-auto",
+];
+
+fn fuzz(rules: &str, flags: &[&str]) -> Value {
+    let ran = Folder::with(&[("mine.rules", rules)])
+        .gradus(&[&["fuzz", "--rules", "mine.rules", "--format", "json"], flags].concat());
+    assert_eq!(ran.code, i32::from(!ran.json()["counterexample"].is_null()));
+    ran.json()
+}
+
+fn assert_small_counterexample(result: &Value) {
+    let program = result["counterexample"]["program"].as_str().unwrap_or_else(|| panic!("none found: {result}"));
+    assert!(program.lines().count() <= 2 && program.len() <= 160, "{program}");
+}
+
+#[test]
+fn safety_finds_each_planted_fault() {
+    let faults = [
+        "rule CS-Arrow\n A1 <~ B1\n A2 <~ B2\n ---\n A1 -> A2 <~ B1 -> B2",
+        "rule Inf-App\n e1 => A\n A |> A1 -> A2  cast e1\n e2 => B\n ---\n e1 e2 => A2",
+        "rule Chk-Sub\n e => A\n A <~ B\n ---\n e <= B",
+        "rule CS-ForallR\n ^a |- A <~ B[a := ^a]\n ---\n A <~ forall a. B",
+        "rule CS-Ref\n A <~ B\n ---\n Ref A <~ Ref B",
+    ];
+    for (base, fault) in ["gpc", "standard"].into_iter().flat_map(|base| faults.map(|fault| (base, fault))) {
+        assert_small_counterexample(&fuzz(&format!("include {base}\n{fault}"), &[]));
+    }
+}
+
+#[test]
+fn safety_finds_faults_by_getting_stuck_when_types_are_erased() {
+    let faults = [
+        "rule CS-Arrow\n A1 <~ B1\n A2 <~ B2\n ---\n A1 -> A2 <~ B1 -> B2",
+        "rule CS-Ref\n A <~ B\n ---\n Ref A <~ Ref B",
+        "rule Chk-Gen\n a |- e <= A\n ---\n e <= forall a. A",
+        "rule CS-JoinL\n A1 <~ B\n ---\n A1 \\/ A2 <~ B",
+    ];
+    for fault in faults {
+        let result = fuzz(&format!("include greedy-sub\n{fault}"), &[]);
+        assert!(result["counterexample"]["detail"].as_str().is_some_and(|detail| detail.contains("stuck")), "{fault}");
+    }
+}
+
+#[test]
+fn safety_finds_nothing_in_the_shipped_sets() {
+    for set in SETS {
+        let result = fuzz(&format!("include {set}"), &["--count", "1500"]);
+        assert_eq!((&result["counterexample"], &result["tried"]), (&json!(null), &json!(1500)), "{set}");
+        assert!((375..1450).contains(&result["well_typed"].as_u64().unwrap()), "{set}: {result}");
+    }
+}
+
+#[test]
+fn gpc_agrees_with_itself_and_with_dk_but_dk_not_with_ap() {
+    for (rules, other) in [("include gpc\nschedule greedy", "gpc"), ("include gpc", "dk")] {
+        assert_eq!(
+            fuzz(rules, &["--property", "agree", "--against", other, "--count", "3000"])["counterexample"],
+            json!(null)
+        );
+    }
+    assert_small_counterexample(&fuzz("include dk", &["--property", "agree", "--against", "ap"]));
+}
+
+#[test]
+fn the_static_guarantee_holds_for_standard_and_not_for_gpc() {
+    assert_eq!(
+        fuzz("include standard", &["--property", "static-guarantee", "--count", "4000"])["counterexample"],
+        json!(null)
+    );
+    assert_small_counterexample(&fuzz("include gpc", &["--property", "static-guarantee"]));
+}
+
+#[test]
+fn fuzzing_depends_on_the_seed_and_not_on_the_jobs() {
+    let programs =
+        |seed: &str, jobs: &str| gradus(&["fuzz", "--print", "--count", "200", "--seed", seed, "--jobs", jobs]).stdout;
+    assert_eq!(programs("1", "1"), programs("1", "5"));
+    assert_ne!(programs("1", "1"), programs("2", "1"));
+    assert_eq!(fuzz("include covariant-refs", &["--jobs", "1"]), fuzz("include covariant-refs", &["--jobs", "5"]));
+}
+
+#[test]
+fn a_saved_counterexample_is_a_corpus_file_that_passes() {
+    let folder = Folder::with(&[("mine.rules", "include covariant-refs"), ("found/note.txt", "")]);
+    let searches: [&[&str]; 4] = [
+        &["--rules", "mine.rules"],
+        &["--rules", "dk", "--against", "ap"],
+        &["--rules", "gpc", "--property", "static-guarantee"],
+        &["--property", "dynamic-guarantee", "--polymorphism", "generic"],
+    ];
+    for flags in searches {
+        assert_eq!(folder.gradus(&[&["fuzz", "--save", "found/a.gradus"], flags].concat()).code, 1);
+        let result = folder.gradus(&["test", "found", "--format", "json"]).json();
+        assert!(result["passed"] == true && result["expectations"] != 0, "{}", folder.read("found/a.gradus"));
+    }
+}
+
+#[test]
+fn diff_lists_the_programs_that_change_and_the_rules_responsible() {
+    let folder = Folder::with(&[
+        ("mine.rules", "include gpc\nremove CS-UnknownR\nrule Axiom\n---\nBool <~ Int"),
+        ("p/gained.gradus", "1 + true"),
+        ("p/lost.gradus", "(1 : ?)"),
+        ("p/same.gradus", "1 + 1"),
+    ]);
+    let ran = folder.gradus(&["diff", "gpc", "mine.rules", "p", "--format", "json"]);
+    let summary = |row: &Value| json!([row["file"], row["left"]["verdict"], row["right"]["type"], row["rules"]]);
+    let expected =
+        json!([["p/gained.gradus", "type-error", "Int", ["Axiom"]], ["p/lost.gradus", "ok", null, ["CS-UnknownR"]]]);
+    assert_eq!((ran.json_lines().iter().map(summary).collect::<Value>(), ran.code), (expected, 1));
+    assert_eq!(folder.gradus(&["diff", "gpc", "mine.rules", "p/same.gradus"]).code, 0);
+    insta::assert_snapshot!(folder.gradus(&["diff", "gpc", "mine.rules", "p"]).stdout);
+}
+
+#[test]
+fn diff_works_across_a_search() {
+    let program = "val choose : forall a. a -> a -> a\n(choose 1 true : Int \\/ Bool)";
+    let row = gradus(&["diff", "greedy-sub", "greedy-auto", "-e", program, "--format", "json"]).json();
+    assert!(row["rules"].as_array().unwrap().contains(&json!("CS-SolveR")), "{row}");
+}
+
+#[test]
+fn coverage_counts_where_rules_fire_and_fail() {
+    let folder = Folder::with(&[("a.gradus", "1 + 2"), ("b.gradus", "1 + true")]);
+    let result = folder.gradus(&["rules", "coverage", "gpc", ".", "--format", "json"]).json();
+    let rule = result["rules"].as_array().unwrap().iter().find(|rule| rule["name"] == "Chk-Sub").unwrap();
+    assert_eq!(
+        json!([rule["fired"], rule["failed"], rule["programs"], rule["first_failed"]]),
+        json!([4, 1, 2, "./b.gradus:1:5"])
+    );
+    assert!(result["unused"].as_array().unwrap().contains(&json!("CS-Arrow")));
+}

@@ -1,0 +1,17 @@
+//! Tests of checking, through the command line and the library.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod command_line;
+mod corpus;
+mod documentation;
+mod expectations;
+mod files;
+mod lab;
+mod limits;
+mod messages;
+mod mutation;
+mod oracle;
+mod rule_files;
+mod search;
