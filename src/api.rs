@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::inspect::{self, Focus, Inspection, Stage, State};
 use crate::pipeline::{self, Ending, Keep};
 use crate::rules::{self, Origin, RuleDiagnostic};
 use crate::syntax::{self, Source};
@@ -39,6 +40,24 @@ pub struct Diagnostic {
     /// The rule that failed.
     pub rule: Option<String>,
     rendered: String,
+}
+
+/// A goal about types that the rules asked for, or any goal that failed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Constraint {
+    /// It in its judgment's notation, before solving, such as `Int <~ ^0`.
+    pub text: String,
+    /// The position in the list of the constraint that it was decomposed from.
+    pub parent: Option<usize>,
+    /// The batch in which it was solved, from 0.
+    pub batch: usize,
+    /// The rule that derives it or, if none does, the rule that asked for it.
+    pub rule: Option<String>,
+    /// Whether it, or a constraint that it was decomposed into, failed.
+    pub failed: bool,
+    /// The term that gave rise to it.
+    pub position: Position,
 }
 
 /// How a run ended.
@@ -150,6 +169,20 @@ impl Checked {
     /// The errors and warnings, in source order.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         self.0.diagnostics().iter().map(|found| Diagnostic::new(&self.0.source, found)).collect()
+    }
+
+    /// The constraints by batch, each before those that it decomposes into. An ill-typed program has them too.
+    pub fn constraints(&self) -> Vec<Constraint> {
+        let Some(inspection) = Inspection::new(&self.0) else { return Vec::new() };
+        let constraint = |inspect::Constraint { text, parent, batch, rule, state, span, .. }| Constraint {
+            text,
+            parent: parent.map(|parent| parent as usize),
+            batch,
+            rule: rule.map(str::to_owned),
+            failed: state == State::Failed,
+            position: self.0.source.position(span),
+        };
+        inspection.constraints(&Focus::default(), Stage::Before).into_iter().map(constraint).collect()
     }
 
     /// The program with its casts and type applications, if it is well typed.

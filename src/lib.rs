@@ -1,6 +1,6 @@
 //! A workbench for type systems that are written as files of inference rules.
 //!
-//! Load a rule set, check a program under it, and run the program:
+//! Load a rule set, check a program under it, read its constraints, and run the program:
 //!
 //! ```
 //! use gradus::{Outcome, RuleSet, RunOptions, Verdict};
@@ -11,6 +11,9 @@
 //! let checked = RuleSet::shipped("gpc")?.check(r"(\(x : ?) -> x + 1) true");
 //! assert_eq!(checked.result_type().as_deref(), Some("Int"));
 //!
+//! let lenient = checked.constraints().into_iter().find(|constraint| constraint.text == "? <~ Int").unwrap();
+//! assert_eq!((lenient.rule.as_deref(), lenient.position.column), (Some("CS-UnknownL"), 14));
+//!
 //! let Some(Outcome::Blame(blame)) = checked.run(RunOptions::default()) else { panic!("the cast must fail") };
 //! assert_eq!((blame.to.as_str(), blame.value.as_str()), ("Int", "true"));
 //! # Ok::<(), gradus::RuleError>(())
@@ -20,6 +23,7 @@ mod api;
 mod cast;
 mod cli;
 mod eval;
+mod inspect;
 mod lab;
 mod pipeline;
 mod rules;
@@ -29,7 +33,7 @@ mod support;
 mod syntax;
 mod types;
 
-pub use api::{Blame, Checked, Diagnostic, Outcome, RuleError, RuleSet};
+pub use api::{Blame, Checked, Constraint, Diagnostic, Outcome, RuleError, RuleSet};
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use eval::{BlameStrategy, Engine, Polymorphism, References, RunOptions};

@@ -43,6 +43,8 @@ pub enum Command {
     /// Print programs with their casts and type applications
     #[command(after_help = "Example:\n  gradus core -e '\\(x : ?) -> id x + 1'")]
     Core(Single),
+    #[command(flatten)]
+    Inspect(super::inspect::Inspect),
     /// List, show and check rule sets
     #[command(
         subcommand,
@@ -209,6 +211,8 @@ pub enum ShowFormat {
     #[value(alias = "text")]
     Human,
     Json,
+    /// A document for pdflatex, with every rule as in a paper's figure
+    Latex,
 }
 
 #[derive(Subcommand)]

@@ -6,9 +6,11 @@ mod bless;
 mod check;
 mod core;
 mod inputs;
+mod inspect;
 mod json;
 mod lab;
 mod output;
+mod repl;
 mod rule_files;
 mod rules;
 mod run;
@@ -66,6 +68,7 @@ pub fn main() -> ExitCode {
             watch::repeat(arguments.watch, &mut output, |output| lab::diff::diff(&arguments, output))
         }
         Command::Fuzz(arguments) => lab::fuzz::fuzz(&arguments, &mut output),
+        Command::Inspect(command) => inspect::inspect(&command, &mut output),
         Command::Rules(command) => rules::rules(&command, &mut output),
         Command::Completions { shell } => {
             let mut script: Vec<u8> = Vec::new();

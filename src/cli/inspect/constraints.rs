@@ -1,0 +1,173 @@
+//! `gradus constraints`.
+
+use serde_json::{Value, json};
+
+use super::{Frame, Subject, arguments, finished, json_array, mark, show_each};
+use crate::cli::arguments::{Format, Single};
+use crate::cli::output::{Output, Paint};
+use crate::cli::{Exit, Fatal, json};
+use crate::inspect::{Constraint, Inspection, Stage, State, Variable};
+use crate::support::{Map, Set, counted};
+use crate::syntax::{Span, printable};
+
+/// A list that is longer than this is folded.
+const LONGEST_IN_FULL: usize = 60;
+/// A constraint that is longer than this pushes its own line's other columns out, and not every line's.
+const WIDEST_COLUMN: usize = 56;
+const DEEPEST_INDENT: usize = 12;
+
+pub fn constraints(arguments: &arguments::Constraints, output: &mut Output) -> Result<Exit, Fatal> {
+    let (Single { rules, format, programs }, stage): (&Single, Stage) = (&arguments.common, arguments.types.stage());
+    show_each(rules, programs, &arguments.filters.filter(), Frame::of(*format), output, |subject| {
+        let text: String = match format {
+            Format::Human => describe(subject, stage, arguments.all),
+            Format::Json => json_line(subject, stage),
+        };
+        (text, Exit::Success)
+    })
+}
+
+fn json_line(subject: &Subject, stage: Stage) -> String {
+    let Some((inspection, focus)) = subject.view else {
+        return subject.json_line(&[("constraints", "[]"), ("existentials", "[]")]);
+    };
+    let constraints: Vec<Constraint> = inspection.constraints(focus, stage);
+    let variable = |Variable { name, level, gradual, solution, abandoned, span }: Variable| {
+        let fields =
+            json!({"name": name, "level": level, "gradual": gradual, "solution": solution, "abandoned": abandoned});
+        json::located(fields, inspection.source, Some(span))
+    };
+    subject.json_line(&[
+        ("constraints", &json_array(constraints.iter().map(|constraint| fields(inspection, constraint)))),
+        ("existentials", &json_array(inspection.variables(focus, &constraints).into_iter().map(variable))),
+    ])
+}
+
+pub fn fields(inspection: &Inspection, constraint: &Constraint) -> Value {
+    let Constraint { id, parent, batch, level, text, rule, origin, state, span, .. } = constraint;
+    let fields: Value = json!({
+        "id": id, "parent": parent, "batch": batch, "level": level, "text": text, "rule": rule, "origin": origin,
+        "status": state.name(), "source": inspection.excerpt(*span),
+    });
+    json::located(fields, inspection.source, Some(*span))
+}
+
+pub fn describe(subject: &Subject, stage: Stage, all: bool) -> String {
+    let Some((inspection, focus)) = subject.view else { return finished(subject.ending()) };
+    let constraints: Vec<Constraint> = inspection.constraints(focus, stage);
+    let is_folded: bool = !all && focus.filter.rule.is_none() && constraints.len() > LONGEST_IN_FULL;
+    let rows: Vec<(&Constraint, usize)> = if is_folded { folded(&constraints) } else { indented(&constraints) };
+    let mut text: String = listing(inspection, &rows, subject.paint);
+    let variables: Vec<Variable> = inspection.variables(focus, &constraints);
+    text += &existentials(inspection, &variables, subject.paint);
+    let failed = constraints.iter().filter(|constraint| constraint.state == State::Failed && constraint.is_culprit);
+    let (total, solved) = (counted(constraints.len(), "constraint"), counted(variables.len(), "existential"));
+    text += &format!("{total}, {} failed, {solved}\n", failed.count());
+    if rows.len() < constraints.len() {
+        let hidden: usize = constraints.len() - rows.len();
+        text += &format!("{hidden} that solve nothing themselves are folded away; `--all` shows them\n");
+    }
+    finished(text + "\n" + &subject.ending())
+}
+
+/// Each constraint with how many of those listed it lies under.
+fn indented<'c>(constraints: impl IntoIterator<Item = &'c Constraint<'c>>) -> Vec<(&'c Constraint<'c>, usize)> {
+    let mut depths: Map<u32, usize> = Map::default();
+    let row = |constraint: &'c Constraint| {
+        let depth: usize = constraint.parent.and_then(|parent| depths.get(&parent)).map_or(0, |depth| depth + 1);
+        depths.insert(constraint.id, depth);
+        (constraint, depth)
+    };
+    constraints.into_iter().map(row).collect()
+}
+
+/// What the solver acted on and what failed, each under the constraint of a typing rule that it came from.
+fn folded<'c>(constraints: &'c [Constraint<'c>]) -> Vec<(&'c Constraint<'c>, usize)> {
+    let matters =
+        |constraint: &Constraint| constraint.is_primitive || constraint.is_culprit || constraint.state == State::Failed;
+    let mut leading_there: Set<u32> = Set::default();
+    for constraint in constraints.iter().rev() {
+        if matters(constraint) || leading_there.contains(&constraint.id) {
+            leading_there.extend(constraint.parent);
+        }
+    }
+    let is_shown = |(constraint, depth): &(&Constraint, usize)| {
+        matters(constraint) || *depth == 0 && leading_there.contains(&constraint.id)
+    };
+    indented(constraints).into_iter().filter(is_shown).map(|(constraint, depth)| (constraint, depth.min(1))).collect()
+}
+
+fn listing(inspection: &Inspection, rows: &[(&Constraint, usize)], paint: Paint) -> String {
+    let indented =
+        |(constraint, depth): &(&Constraint, usize)| "  ".repeat(DEEPEST_INDENT.min(*depth)) + &constraint.text;
+    let width: usize = widest(rows.iter().map(indented));
+    let rule_width: usize = widest(rows.iter().map(|(constraint, _)| rules_of(constraint)));
+    let id_width: usize = widest(rows.iter().map(|(constraint, _)| constraint.id.to_string()));
+    let (mut text, mut above): (String, Option<&Constraint>) = (String::new(), None);
+    for row @ (constraint, depth) in rows {
+        if above.is_none_or(|above| above.batch != constraint.batch) {
+            let heading: String = paint.strong(&format!("batch {}", constraint.batch));
+            text += &format!("{}{heading}\n", if above.is_some() { "\n" } else { "" });
+        }
+        let scope = |constraint: &Constraint| (constraint.batch, constraint.definition, constraint.level);
+        if *depth == 0 {
+            if above.is_none_or(|above| scope(above) != scope(constraint)) {
+                text += &format!(
+                    "  {}, level {}\n",
+                    paint.strong(&inspection.item_name(constraint.definition)),
+                    constraint.level
+                );
+            }
+            above = Some(constraint);
+        }
+        let (id, sign): (u32, String) = (constraint.id, mark(constraint.state, constraint.is_culprit, paint));
+        let source: String = if *depth == 0 { place(inspection, constraint.span) } else { String::new() };
+        let line: String = format!(
+            "    {id:>id_width$} {sign} {:width$}  {:rule_width$}  {source}",
+            indented(row),
+            rules_of(constraint)
+        );
+        text.extend([line.trim_end(), "\n"]);
+    }
+    if rows.is_empty() { text } else { text + "\n" }
+}
+
+/// The rule that asked for a constraint, unless that is the one above it, and the rule that derives it.
+pub fn rules_of(constraint: &Constraint) -> String {
+    printable(&match (constraint.origin, constraint.rule) {
+        (Some(origin), Some(rule)) if constraint.parent.is_none() && origin != rule => format!("{origin} > {rule}"),
+        (_, rule) => rule.unwrap_or_default().to_owned(),
+    })
+}
+
+pub fn place(inspection: &Inspection, span: Span) -> String {
+    format!("{:6} {}", inspection.source.position(span).to_string(), inspection.excerpt(span))
+}
+
+/// The width of a column, not counting the cells that are too long for one.
+pub fn widest(cells: impl Iterator<Item = String>) -> usize {
+    cells.map(|cell| cell.chars().count()).filter(|width| *width <= WIDEST_COLUMN).max().unwrap_or(0)
+}
+
+fn existentials(inspection: &Inspection, variables: &[Variable], paint: Paint) -> String {
+    if variables.is_empty() {
+        return String::new();
+    }
+    let solution = |variable: &Variable| match &variable.solution {
+        Some(solution) => format!("{} = {solution}", variable.name),
+        None => format!("{} {}", variable.name, if variable.abandoned { "undone" } else { "unsolved" }),
+    };
+    let scope =
+        |variable: &Variable| format!("level {}{}", variable.level, if variable.gradual { ", gradual" } else { "" });
+    let (width, scope_width): (usize, usize) =
+        (widest(variables.iter().map(solution)), widest(variables.iter().map(scope)));
+    let row = |variable: &Variable| {
+        format!(
+            "    {:width$}  {:scope_width$}  {}\n",
+            solution(variable),
+            scope(variable),
+            place(inspection, variable.span)
+        )
+    };
+    format!("{}\n{}\n", paint.strong("existentials"), variables.iter().map(row).collect::<String>())
+}

@@ -1,0 +1,187 @@
+//! `gradus explain`.
+
+use serde_json::{Value, json};
+
+use super::constraints::{fields, place, rules_of, widest};
+use super::{Frame, Subject, arguments, finished, show_each};
+use crate::cli::arguments::{Format, Single};
+use crate::cli::output::Output;
+use crate::cli::{Exit, Fatal, json, run};
+use crate::eval::RunOptions;
+use crate::inspect::{BlameTrace, Conflict, Constraint, Inspection, Member, Stage, State, Writer};
+use crate::pipeline::{Ending, Run};
+use crate::support::{abbreviate, counted};
+use crate::syntax::{Diagnostic, Position, printable};
+
+/// The steps that a program may take to reach its blame, unless `--fuel` says otherwise.
+const FUEL: u64 = 100_000_000;
+/// A longer list loses its middle.
+const LONGEST_LIST: usize = 16;
+
+pub fn explain(arguments: &arguments::Explain, output: &mut Output) -> Result<Exit, Fatal> {
+    let (Single { rules, format, programs }, options): (&Single, RunOptions) =
+        (&arguments.common, arguments.run.options());
+    let options = RunOptions { fuel: options.fuel.or(Some(FUEL)), ..options };
+    show_each(rules, programs, &arguments.place.filter(arguments.abandoned), Frame::of(*format), output, |subject| {
+        let run: Option<Run> = subject.checked.run(options);
+        let text: String = match format {
+            Format::Human => describe(subject, run.as_ref()),
+            Format::Json => json_line(subject, run.as_ref()),
+        };
+        (text, Exit::failure_if(run.is_some_and(|run| !matches!(run.ending, Ending::Value(_)))))
+    })
+}
+
+fn trace<'a>(inspection: &Inspection<'a>, run: Option<&Run>) -> Option<BlameTrace<'a>> {
+    let Run { core, ending: Ending::Blame(blame), .. } = run? else { return None };
+    inspection.trace(core.site(blame.site))
+}
+
+/// The failures at which the search went back, if they were asked for.
+fn dead_ends<'a>(subject: &Subject<'a>) -> Vec<Constraint<'a>> {
+    let view = subject.view.filter(|(_, focus)| focus.filter.abandoned);
+    let constraints = view.into_iter().flat_map(|(inspection, focus)| inspection.constraints(focus, Stage::Before));
+    constraints.filter(|constraint| constraint.state == State::Abandoned && constraint.is_culprit).collect()
+}
+
+fn json_line(subject: &Subject, run: Option<&Run>) -> String {
+    let mut all: Value = run::fields(subject.checked, run, false);
+    json::extend(&mut all, json!({"conflict": [], "explanations": []}));
+    let Some((inspection, focus)) = subject.view else { return json::line(&all) };
+    let member = |Member { constraint, equalities }: &Member| {
+        let mut member: Value = fields(inspection, constraint);
+        member["equalities"] = equalities.iter().map(|(_, text)| text.as_str()).collect();
+        member
+    };
+    let explanation = |conflict: &Conflict| {
+        let members: Value = conflict.members.iter().map(member).collect();
+        let own: Value =
+            json!({"message": conflict.error.message, "minimal": conflict.is_minimal, "conflict": members});
+        json::located(own, inspection.source, conflict.error.span)
+    };
+    all["explanations"] = inspection.conflicts(focus).iter().map(explanation).collect();
+    if let Some(first) = all["explanations"].get(0) {
+        all["conflict"] = first["conflict"].clone();
+    }
+    if let Some(BlameTrace { constraint, rule, premise, conclusion, leaves }) = trace(inspection, run) {
+        all["conflict"] = json!([fields(inspection, &constraint)]);
+        let leaves: Value = leaves.iter().map(|leaf| fields(inspection, leaf)).collect();
+        let own: Value = json!({"rule": rule.name, "premise": premise, "conclusion": conclusion, "unchecked": leaves, "file": rule.source.name});
+        all["cast"] = json::located(own, &rule.source, Some(rule.span));
+    }
+    if focus.filter.abandoned {
+        let dead_end = |constraint: &Constraint| {
+            let mut own: Value = fields(inspection, constraint);
+            own["alternative"] = json!(inspection.revised_rule(constraint.goal));
+            own
+        };
+        all["abandoned"] = dead_ends(subject).iter().map(dead_end).collect();
+    }
+    json::line(&all)
+}
+
+pub fn describe(subject: &Subject, run: Option<&Run>) -> String {
+    let Some((inspection, focus)) = subject.view else { return finished(subject.ending()) };
+    let (source, paint) = (inspection.source, subject.paint);
+    let conflicts: Vec<Conflict> = inspection.conflicts(focus);
+    let mut text: String = String::new();
+    let errors = subject.checked.diagnostics().iter().filter(|error| error.is_error());
+    for error in errors.filter(|error| error.span.is_none_or(|span| inspection.covers(focus, span))) {
+        text += &match conflicts.iter().find(|conflict| std::ptr::eq(conflict.error, error)) {
+            Some(conflict) => paint.diagnostics(source, [&drawn(conflict)]) + &listed(inspection, conflict),
+            None => paint.diagnostics(source, [error]),
+        };
+    }
+    text += &paint.diagnostics(source, &run.and_then(|run| run.ending.diagnostic()));
+    text.extend(trace(inspection, run).map(|trace| chain(inspection, &trace)));
+    if text.is_empty() {
+        text += match run {
+            Some(_) => "nothing to explain: the program is well typed, and no cast fails\n\n",
+            None => "nothing to explain: the errors are elsewhere in the program\n\n",
+        };
+    }
+    let dead_ends: Vec<Constraint> = dead_ends(subject);
+    if focus.filter.abandoned {
+        text += &format!("The search went back from {}\n", counted(dead_ends.len(), "other failure"));
+        text += &table(&dead_ends, |_, constraint| {
+            let choice: String = inspection
+                .revised_rule(constraint.goal)
+                .map(|rule| format!("after {}", printable(rule)))
+                .unwrap_or_default();
+            [constraint.text.clone(), choice, place(inspection, constraint.span)]
+        });
+    }
+    finished(text)
+}
+
+/// Whether the element at `at` of a list survives its shortening.
+fn is_listed(at: usize, length: usize) -> bool {
+    at < LONGEST_LIST / 2 || at + LONGEST_LIST / 2 >= length
+}
+
+fn table<T>(elements: &[T], cells: impl Fn(usize, &T) -> [String; 3]) -> String {
+    let listed = elements.iter().enumerate().filter(|(at, _)| is_listed(*at, elements.len()));
+    let rows: Vec<[String; 3]> = listed.map(|(at, element)| cells(at, element)).collect();
+    let [first, second]: [usize; 2] = [0, 1].map(|column| widest(rows.iter().map(|row| row[column].clone())));
+    let mut lines: Vec<String> =
+        rows.iter().map(|[a, b, c]| format!("  {a:first$}  {b:second$}  {c}").trim_end().to_owned() + "\n").collect();
+    if elements.len() > rows.len() {
+        lines.insert(
+            LONGEST_LIST / 2,
+            format!("  … {} more, which `--format json` lists\n", elements.len() - rows.len()),
+        );
+    }
+    lines.concat()
+}
+
+/// The error, with each constraint marked on its source.
+fn drawn(conflict: &Conflict) -> Diagnostic {
+    let marks = conflict.members.iter().enumerate().filter(|(at, _)| is_listed(*at, conflict.members.len()));
+    let mut marks: Vec<_> = marks
+        .map(|(at, Member { constraint, .. })| (constraint.span, format!("({}) {}", at + 1, constraint.text)))
+        .collect();
+    let (span, label) = marks.pop().unzip();
+    Diagnostic { span, label: label.unwrap_or_default(), related: marks, notes: Vec::new(), ..conflict.error.clone() }
+}
+
+fn listed(inspection: &Inspection, conflict: &Conflict) -> String {
+    let mut text: String = match (conflict.members.len(), conflict.is_minimal) {
+        (1, true) => "This constraint cannot be solved, whatever the others say:\n".to_owned(),
+        (1, false) => "This constraint cannot be solved, given what the solver had settled before it:\n".to_owned(),
+        (count, true) => format!("These {count} constraints conflict. Drop any one, and the rest can be solved:\n"),
+        (count, false) => format!("These {count} constraints conflict, though perhaps not all of them are needed:\n"),
+    };
+    text += &table(&conflict.members, |at, Member { constraint, equalities }| {
+        let equalities: Vec<&str> = equalities.iter().map(|(_, text)| text.as_str()).collect();
+        let needs: String = if equalities.is_empty() {
+            String::new()
+        } else {
+            abbreviate(&format!(", so {}", equalities.join(" and ")), 200)
+        };
+        [format!("({}) {}{needs}", at + 1, constraint.text), rules_of(constraint), place(inspection, constraint.span)]
+    });
+    let mut writer: Writer = Writer::new(inspection, Stage::After);
+    let failure: String = writer.goal(conflict.failure);
+    text += &match inspection.near_misses(conflict.failure, &mut writer) {
+        misses if misses.is_empty() => format!("With the solutions put in, it fails at `{failure}`.\n"),
+        misses => {
+            let lines = misses.iter().map(|(rule, why)| format!("  {} {why}\n", printable(rule)));
+            format!("No rule derives `{failure}`. These come nearest:\n{}", lines.collect::<String>())
+        }
+    };
+    text + "\n"
+}
+
+fn chain(inspection: &Inspection, trace: &BlameTrace) -> String {
+    let BlameTrace { constraint, rule, premise, conclusion, leaves } = trace;
+    let (file, at): (String, Position) = (printable(&rule.source.name), rule.source.position(rule.span));
+    let by: String = printable(constraint.rule.unwrap_or_default());
+    let mut text: String = format!("The cast is the constraint `{}`, which holds by {by}.\n", constraint.text);
+    if !leaves.is_empty() {
+        text += "It leaves these to be checked at run time:\n";
+        text += &table(leaves, |_, leaf| [leaf.text.clone(), rules_of(leaf), String::new()]);
+    }
+    text += &format!("It is the premise `{premise}` of rule {} ({file}, line {}),\n", printable(&rule.name), at.line);
+    let source: Position = inspection.source.position(constraint.span);
+    text + &format!("which derives `{conclusion}` and casts `{}` at {source}.\n\n", inspection.excerpt(constraint.span))
+}

@@ -1,0 +1,58 @@
+//! `gradus graph`.
+
+use serde_json::{Value, json};
+
+use super::arguments::{self, GraphFormat, GraphOf};
+use super::{Frame, Subject, json_array, show_found};
+use crate::cli::inputs::Input;
+use crate::cli::output::Output;
+use crate::cli::{Exit, Fatal, json};
+use crate::inspect::graph::{Graph, Node};
+use crate::pipeline::Checked;
+
+pub fn graph(arguments: &arguments::Graph, output: &mut Output) -> Result<Exit, Fatal> {
+    let arguments::Graph { rules, of, format, programs, filters } = arguments;
+    let inputs: Vec<Input> = programs.find()?;
+    if inputs.len() > 1 && !matches!(format, GraphFormat::Dot | GraphFormat::Json) {
+        let count: usize = inputs.len();
+        return Err(Fatal::new(format!(
+            "this format holds one graph, but there are {count} programs: name one, or use `dot` or `json`"
+        )));
+    }
+    let frame: Frame = if *format == GraphFormat::Json { Frame::Bare } else { Frame::ErrorsAside };
+    show_found(rules, programs, &inputs, &filters.filter(), frame, output, |subject| {
+        let Checked { source, .. } = subject.checked;
+        let graph: Option<Graph> = subject.view.map(|(inspection, focus)| match of {
+            GraphOf::Bindings => inspection.binding_graph(focus),
+            GraphOf::Constraints => inspection.constraint_graph(focus),
+            GraphOf::Scopes => inspection.scope_graph(focus),
+            GraphOf::Rules => inspection.rule_graph(focus),
+        });
+        let text: String = match (format, graph) {
+            (GraphFormat::Json, graph) => json_line(subject, &graph.unwrap_or_default()),
+            (_, None) => String::new(),
+            (GraphFormat::Dot, Some(graph)) => graph.dot(&source.name),
+            (GraphFormat::Mermaid, Some(graph)) => graph.mermaid(),
+            (GraphFormat::Graphml, Some(graph)) => graph.graphml(&source.name),
+            (GraphFormat::Svg, Some(graph)) => graph.svg(&source.name),
+        };
+        (text, Exit::Success)
+    })
+}
+
+fn json_line(subject: &Subject, graph: &Graph) -> String {
+    let node = |(at, Node { kind, label, details, cluster, batch, emphasis, span, .. }): (usize, &Node)| {
+        let fields: Value = json!({
+            "id": format!("n{at}"), "label": label, "kind": kind.name(), "details": details, "cluster": cluster,
+            "batch": batch, "emphasis": emphasis.name(),
+        });
+        json::located(fields, &subject.checked.source, *span)
+    };
+    let edges = graph.edges().map(|(from, to, edge)| {
+        json!({"from": format!("n{from}"), "to": format!("n{to}"), "label": edge.label, "emphasis": edge.emphasis.name()})
+    });
+    subject.json_line(&[
+        ("nodes", &json_array(graph.graph.node_weights().enumerate().map(node))),
+        ("edges", &json_array(edges)),
+    ])
+}

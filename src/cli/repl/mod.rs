@@ -1,0 +1,121 @@
+//! `gradus repl`: reads entries, which may span lines, and gives them to a session.
+
+mod session;
+
+use std::io::{BufRead, IsTerminal};
+use std::path::PathBuf;
+
+use rustyline::DefaultEditor;
+use rustyline::error::ReadlineError;
+
+use super::inspect::Repl;
+use super::output::Output;
+use super::{Exit, Fatal};
+use crate::syntax::{Names, Span, Token, lex, parse};
+use session::Session;
+
+/// Where lines come from.
+enum Reader {
+    /// With editing, and the file that keeps the history.
+    Terminal(Box<DefaultEditor>, Option<PathBuf>),
+    Pipe(std::io::StdinLock<'static>),
+}
+
+enum Line {
+    Text(String),
+    Interrupted,
+    End,
+}
+
+pub fn repl(arguments: &Repl, output: &mut Output) -> Result<Exit, Fatal> {
+    let mut session: Session = Session::new(arguments, output.paint)?;
+    let mut reader: Reader = Reader::new()?;
+    if matches!(reader, Reader::Terminal(..)) {
+        output.line(format_args!("Gradus {}. `:help` lists the commands.", env!("CARGO_PKG_VERSION")));
+    }
+    if let Some(file) = &arguments.file {
+        output.write(&session.load(file)?);
+    }
+    output.flush();
+    while !output.is_closed()
+        && let Some(entry) = reader.entry(&session.prompt())?
+        && let Some(reply) = session.reply(&entry)
+    {
+        output.write(&reply);
+        output.flush();
+    }
+    Ok(Exit::Success)
+}
+
+impl Reader {
+    fn new() -> Result<Reader, Fatal> {
+        if !std::io::stdin().is_terminal() {
+            return Ok(Reader::Pipe(std::io::stdin().lock()));
+        }
+        let mut editor: DefaultEditor = DefaultEditor::new().map_err(unreadable)?;
+        let history: Option<PathBuf> = std::env::var_os("GRADUS_HISTORY")
+            .map(PathBuf::from)
+            .or_else(|| Some(std::env::home_dir()?.join(".gradus_history")));
+        // There is no history at first, and a session is useful without one.
+        history.iter().for_each(|path| _ = editor.load_history(path));
+        Ok(Reader::Terminal(Box::new(editor), history))
+    }
+
+    fn line(&mut self, prompt: &str) -> Result<Line, Fatal> {
+        match self {
+            Reader::Terminal(editor, _) => match editor.readline(prompt) {
+                Ok(line) => Ok(Line::Text(line)),
+                Err(ReadlineError::Interrupted) => Ok(Line::Interrupted),
+                Err(ReadlineError::Eof) => Ok(Line::End),
+                Err(error) => Err(unreadable(error)),
+            },
+            Reader::Pipe(input) => {
+                let mut bytes: Vec<u8> = Vec::new();
+                let count: usize = input.read_until(b'\n', &mut bytes).map_err(unreadable)?;
+                let text = String::from_utf8_lossy(&bytes);
+                let text: &str = text.trim_start_matches('\u{feff}').trim_end_matches(['\n', '\r']);
+                Ok(if count == 0 { Line::End } else { Line::Text(text.to_owned()) })
+            }
+        }
+    }
+
+    /// Lines up to the one that completes them, or an empty one; or all those between `:{` and `:}`.
+    fn entry(&mut self, prompt: &str) -> Result<Option<String>, Fatal> {
+        let (mut entry, mut is_block): (String, bool) = (String::new(), false);
+        let continuation: String = format!("{:>1$}", "| ", prompt.chars().count());
+        loop {
+            match self.line(if entry.is_empty() && !is_block { prompt } else { &continuation })? {
+                Line::End if entry.is_empty() => return Ok(None),
+                Line::End => break,
+                Line::Interrupted => (entry, is_block) = (String::new(), false),
+                Line::Text(line) if line.trim() == ":{" && entry.is_empty() => is_block = true,
+                Line::Text(line) if line.trim() == ":}" && is_block => break,
+                Line::Text(line) => {
+                    entry.extend([line.as_str(), "\n"]);
+                    if !is_block && (line.trim().is_empty() || !is_unfinished(session::program_in(&entry))) {
+                        break;
+                    }
+                }
+            }
+        }
+        if let Reader::Terminal(editor, history) = self {
+            let _ = editor.add_history_entry(entry.trim_end());
+            history.iter().for_each(|path| _ = editor.append_history(path));
+        }
+        Ok(Some(entry))
+    }
+}
+
+fn unreadable(error: impl std::fmt::Display) -> Fatal {
+    Fatal::new(format!("cannot read the input: {error}"))
+}
+
+/// Whether the only fault of `text` is that it ends too soon.
+fn is_unfinished(text: &str) -> bool {
+    let Err(error) = parse(text, &mut Names::default(), crate::support::Limits::default().nesting) else {
+        return false;
+    };
+    let lexemes = lex(text, Span::new(0..text.len()));
+    lexemes.iter().any(|lexeme| lexeme.token == Token::OpenComment)
+        || lexemes.last().is_some_and(|end| error.span == Some(end.span))
+}

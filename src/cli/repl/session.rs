@@ -1,0 +1,254 @@
+//! What the loop remembers, and its replies. Each entry is checked and run after the text of those that were kept.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::cli::inputs::read_text;
+use crate::cli::inspect::{Repl, Subject, constraints, derive, explain};
+use crate::cli::output::Paint;
+use crate::cli::{Fatal, rule_files};
+use crate::eval::RunOptions;
+use crate::inspect::{Filter, Focus, Inspection, Outline, Stage};
+use crate::pipeline::{Checked, Ending, Keep, Verdict};
+use crate::rules::RuleSet;
+use crate::support::{Limits, counted, nearest};
+use crate::syntax::{Diagnostic, Source, Span, Token, lex, printable};
+
+/// The steps that an entry may take unless `--fuel` says otherwise, so that a loop does not cost the session.
+const FUEL: u64 = 1_000_000_000;
+
+/// Each command with its argument and what it does. A prefix stands for the first command that has it.
+const COMMANDS: [(&str, &str, &str); 10] = [
+    ("type", "EXPR", "its type, without running it"),
+    ("constraints", "EXPR", "its constraints and their solutions"),
+    ("derive", "EXPR", "its derivation"),
+    ("core", "EXPR", "it with its casts and type applications"),
+    ("explain", "EXPR", "why it is rejected or blamed"),
+    ("load", "FILE", "start afresh with the items of a program"),
+    ("reload", "", "read the rule set and the loaded program again"),
+    ("rules", "[SET]", "name the rule set, or change to another"),
+    ("help", "", "this list"),
+    ("quit", "", "leave, as Ctrl-D does"),
+];
+
+pub struct Session {
+    /// As it was named, to load it again.
+    set: String,
+    rules: Arc<RuleSet>,
+    limits: Limits,
+    options: RunOptions,
+    paint: Paint,
+    file: Option<PathBuf>,
+    /// The file's items, and then what was typed. Each is empty or ends with a line end.
+    loaded: String,
+    typed: String,
+}
+
+/// The command that an entry starts with, as it was typed, and the rest.
+fn split(entry: &str) -> (Option<&str>, &str) {
+    let Some(command) = entry.trim_start().strip_prefix(':') else { return (None, entry) };
+    let (name, argument): (&str, &str) = command.split_once(char::is_whitespace).unwrap_or((command, ""));
+    (Some(name), argument)
+}
+
+fn command_named(prefix: &str) -> Option<(&'static str, &'static str)> {
+    let found = COMMANDS.into_iter().find(|(name, ..)| !prefix.is_empty() && name.starts_with(prefix));
+    found.map(|(name, argument, _)| (name, argument))
+}
+
+/// The part of an entry that is in the language.
+pub fn program_in(entry: &str) -> &str {
+    match split(entry) {
+        (Some(name), _) if command_named(name).is_none_or(|(_, argument)| argument != "EXPR") => "",
+        (_, program) => program,
+    }
+}
+
+impl Session {
+    pub fn new(arguments: &Repl, paint: Paint) -> Result<Session, Fatal> {
+        let options: RunOptions = arguments.run.options();
+        Ok(Session {
+            set: arguments.rules.clone(),
+            rules: rule_files::load(&arguments.rules)?,
+            limits: arguments.limits.limits(),
+            options: RunOptions { fuel: options.fuel.or(Some(FUEL)), ..options },
+            paint,
+            file: None,
+            loaded: String::new(),
+            typed: String::new(),
+        })
+    }
+
+    pub fn prompt(&self) -> String {
+        format!("{}> ", printable(&self.rules.name))
+    }
+
+    /// `None` ends the loop.
+    pub fn reply(&mut self, entry: &str) -> Option<String> {
+        let (name, argument): (Option<&str>, &str) = split(entry);
+        let (Some(name), argument) = (name, argument.trim()) else { return Some(self.evaluate(argument.trim())) };
+        let reply: Result<String, Fatal> = match command_named(name) {
+            Some(("quit", _)) => return None,
+            Some((name, wanted @ ("EXPR" | "FILE"))) if argument.is_empty() => {
+                Err(Fatal::new(format!("write `:{name} {wanted}`")))
+            }
+            Some(("help", _)) => Ok(help()),
+            Some(("load", _)) => self.load(Path::new(argument.trim_matches('"'))),
+            Some(("reload", _)) => self.reload(),
+            Some(("rules", _)) => self.change_rules(argument.trim_matches('"')),
+            Some((name, _)) => Ok(self.show(name, argument)),
+            None => {
+                let near: &str = nearest(name, COMMANDS.map(|(name, ..)| name)).unwrap_or("help");
+                Err(Fatal::new(format!("there is no command `:{name}`; try `:{near}`")))
+            }
+        };
+        Some(reply.unwrap_or_else(|Fatal(message)| {
+            let message: String =
+                if self.paint.colour { message } else { anstream::adapter::strip_str(&message).to_string() };
+            message + "\n"
+        }))
+    }
+
+    /// Checks `entry` after what was kept, and says where it starts.
+    fn check(&self, entry: &str) -> (Checked, u32) {
+        let source: Source = Source::new("<repl>", [&self.loaded, &self.typed, entry].concat());
+        (
+            Checked::new(&self.rules, source, &self.limits, Keep::Derivation),
+            (self.loaded.len() + self.typed.len()) as u32,
+        )
+    }
+
+    /// The errors, and the warnings from `start` on.
+    fn diagnostics(&self, checked: &Checked, start: u32, failure: Option<&Diagnostic>) -> String {
+        let is_new = |found: &&Diagnostic| found.is_error() || found.span.is_some_and(|span| span.start >= start);
+        let text: String =
+            self.paint.diagnostics(&checked.source, checked.diagnostics().iter().filter(is_new).chain(failure));
+        text.strip_suffix('\n').unwrap_or_default().to_owned()
+    }
+
+    fn new_bindings(checked: &Checked, start: u32) -> String {
+        let binders = checked
+            .solution()
+            .into_iter()
+            .flat_map(|solution| solution.bindings.iter().map(|(binder, _)| solution.program.tree[*binder].span));
+        let own = binders.zip(checked.bindings()).filter(|(span, _)| span.start >= start);
+        own.map(|(_, (name, ty))| format!("{name} : {}\n", ty.as_deref().unwrap_or("_"))).collect()
+    }
+
+    fn evaluate(&mut self, entry: &str) -> String {
+        let (checked, start): (Checked, u32) = self.check(entry);
+        let Some(run) = checked.run(self.options) else { return self.diagnostics(&checked, start, None) };
+        let mut reply: String = self.diagnostics(&checked, start, run.ending.diagnostic().as_ref());
+        if let Ending::Value(value) = run.ending {
+            reply += &Session::new_bindings(&checked, start);
+            reply.extend(value.zip(checked.type_text()).map(|(value, ty)| format!("{} : {ty}\n", printable(&value))));
+            self.typed += &kept(&checked, start);
+        }
+        reply
+    }
+
+    fn show(&self, command: &str, entry: &str) -> String {
+        let (checked, start): (Checked, u32) = self.check(entry);
+        let lines = checked.source.line_of(start.min(checked.source.text.len() as u32))..=usize::MAX;
+        let inspection: Option<Inspection> = Inspection::new(&checked);
+        let focus: Option<Focus> =
+            inspection.as_ref().and_then(|own| own.focus(&Filter { lines: Some(lines), ..Filter::default() }).ok());
+        let subject = Subject { checked: &checked, view: inspection.as_ref().zip(focus.as_ref()), paint: self.paint };
+        match command {
+            "constraints" => constraints::describe(&subject, Stage::Before, false),
+            "derive" => derive::describe(&subject, Outline::default(), Stage::After),
+            "explain" => explain::describe(&subject, checked.run(self.options).as_ref()),
+            _ if checked.verdict != Verdict::Ok => self.diagnostics(&checked, start, None),
+            "core" => self.core(&checked),
+            _ => Session::new_bindings(&checked, start) + &checked.type_text().map(|ty| ty + "\n").unwrap_or_default(),
+        }
+    }
+
+    /// The core, without the lines that the earlier entries alone would give.
+    fn core(&self, checked: &Checked) -> String {
+        let print = |checked: &Checked| checked.core().map(|core| crate::cast::print(&core)).unwrap_or_default();
+        let (earlier, all): (String, String) = (print(&self.check("").0), print(checked));
+        let shared: usize = earlier.lines().zip(all.lines()).take_while(|(a, b)| a == b).count();
+        let own: Vec<&str> = all.lines().skip(shared).collect();
+        printable(own.join("\n").trim()) + "\n"
+    }
+
+    /// The error is that the file cannot be read. A program that is rejected leaves the session as it was.
+    pub fn load(&mut self, path: &Path) -> Result<String, Fatal> {
+        let text: String = read_text(path, &self.limits).map_err(|refusal| Fatal::new(refusal.reason.message))?.text;
+        self.file = Some(path.to_owned());
+        let source: Source = Source::new(path.to_string_lossy(), text);
+        let checked: Checked = Checked::new(&self.rules, source, &self.limits, Keep::Verdict);
+        let mut reply: String = self.diagnostics(&checked, 0, None);
+        if checked.verdict == Verdict::Ok {
+            (self.loaded, self.typed) = (items(&checked, 0).to_owned() + "\n", String::new());
+            let count: String = counted(checked.bindings().count(), "binding");
+            reply += &format!("loaded {count} from {}\n", printable(&checked.source.name));
+        }
+        Ok(reply)
+    }
+
+    fn reload(&mut self) -> Result<String, Fatal> {
+        self.rules = rule_files::load(&self.set)?;
+        let typed: String = self.typed.clone();
+        let mut reply: String = self.file.clone().map(|path| self.load(&path)).transpose()?.unwrap_or_default();
+        self.typed = typed;
+        reply += &self.drop_rejected();
+        Ok(reply + &self.describe_rules())
+    }
+
+    fn change_rules(&mut self, set: &str) -> Result<String, Fatal> {
+        if !set.is_empty() {
+            (self.rules, self.set) = (rule_files::load(set)?, set.to_owned());
+        }
+        Ok(self.drop_rejected() + &self.describe_rules())
+    }
+
+    fn describe_rules(&self) -> String {
+        format!("rule set {}: {}\n", printable(&self.rules.name), counted(self.rules.rules.len(), "rule"))
+    }
+
+    /// Forgets what was typed, and then the file, if the rules no longer accept it. Every later entry would fail too.
+    fn drop_rejected(&mut self) -> String {
+        let (checked, _): (Checked, u32) = self.check("");
+        if checked.verdict == Verdict::Ok {
+            return String::new();
+        }
+        self.typed.clear();
+        let is_file_rejected: bool = self.check("").0.verdict != Verdict::Ok;
+        if is_file_rejected {
+            self.loaded.clear();
+        }
+        let what: &str = if is_file_rejected { "all definitions" } else { "the definitions that you typed" };
+        self.diagnostics(&checked, u32::MAX, None) + &format!("{what} are forgotten\n")
+    }
+}
+
+fn help() -> String {
+    let line =
+        |(name, argument, purpose): (&str, &str, &str)| format!("  {:19} {purpose}\n", format!(":{name} {argument}"));
+    let opening: &str = "Type an item to define it, or an expression to run it. An unfinished line goes on in the next,\n\
+        and the lines between `:{` and `:}` are one entry.\n";
+    opening.to_owned() + &COMMANDS.map(line).concat()
+}
+
+/// The text from `start` up to the final expression and its opening brackets.
+fn items(checked: &Checked, start: u32) -> &str {
+    let text: &str = &checked.source.text;
+    let result = checked.solution().and_then(|solution| Some(solution.program.tree[solution.program.result()?].span));
+    let Some(result) = result else { return &text[start as usize..] };
+    let before = lex(text, Span { start, end: result.start });
+    let brackets = before.iter().rev().skip(1).take_while(|lexeme| lexeme.token == Token::LeftParen);
+    &text[start as usize..brackets.last().map_or(result.start, |bracket| bracket.span.start) as usize]
+}
+
+/// What later entries need of this one: its items and, if it may have assigned to a reference, its expression.
+fn kept(checked: &Checked, start: u32) -> String {
+    let (text, items): (&str, &str) = (&checked.source.text, items(checked, start));
+    let expression: &str = &text[start as usize + items.len()..];
+    let mut kept: String = if items.trim().is_empty() { String::new() } else { format!("{}\n", items.trim_end()) };
+    if !expression.is_empty() && text.contains(":=") {
+        kept += &format!("let _ = {}\n", expression.replace('\n', "\n  "));
+    }
+    kept
+}

@@ -1,0 +1,132 @@
+//! A graph as DOT, Mermaid and GraphML. Each has its own idea of which characters are special.
+
+use super::{Emphasis, Graph, Node, NodeKind};
+use crate::support::{abbreviate, escape_xml};
+use crate::syntax::printable;
+
+/// Graphviz rejects a string of more than 16,384 bytes.
+const LONGEST_LINE: usize = 400;
+
+impl Graph {
+    pub fn dot(&self, title: &str) -> String {
+        let mut text: String = format!("digraph {} {{\n  rankdir=LR;\n", dot_string([title]));
+        text += "  node [shape=box, style=filled, fontname=\"monospace\", fontsize=10];\n  edge [fontsize=9];\n";
+        let line = |at: &usize| {
+            let node: &Node = self.node(*at);
+            let round: &str = if node.kind == NodeKind::Existential { ",rounded" } else { "" };
+            let dashed: &str = if node.emphasis == Emphasis::Abandoned { ",dashed" } else { "" };
+            let (label, fill, stroke) = (dot_string(node.lines()), node.fill(), node.emphasis.stroke());
+            format!(
+                "  n{at} [label={label}, style=\"filled{round}{dashed}\", fillcolor=\"{fill}\", color=\"{stroke}\"];\n"
+            )
+        };
+        for (cluster, members) in self.by_cluster().iter().enumerate() {
+            text += &match self.clusters.get(cluster) {
+                Some(label) => {
+                    let lines: String = members.iter().map(|at| format!("  {}", line(at))).collect();
+                    format!(
+                        "  subgraph cluster_{cluster} {{\n    label={}; style=dashed;\n{lines}  }}\n",
+                        dot_string([label.as_str()])
+                    )
+                }
+                None => members.iter().map(line).collect(),
+            };
+        }
+        for (from, to, edge) in self.edges() {
+            let label: String = if edge.label.is_empty() {
+                String::new()
+            } else {
+                format!(", label={}", dot_string([edge.label.as_str()]))
+            };
+            text += &format!("  n{from} -> n{to} [color=\"{}\"{label}];\n", edge.emphasis.stroke());
+        }
+        text + "}\n"
+    }
+
+    pub fn mermaid(&self) -> String {
+        let mut text: String = "flowchart LR\n".to_owned();
+        let line = |at: &usize| {
+            let (node, label): (&Node, String) = (self.node(*at), mermaid_string(self.node(*at).lines()));
+            let shape: String =
+                if node.kind == NodeKind::Existential { format!("([{label}])") } else { format!("[{label}]") };
+            let class: String =
+                if node.emphasis == Emphasis::Plain { String::new() } else { format!(":::{}", node.emphasis.name()) };
+            format!("  n{at}{shape}{class}\n")
+        };
+        for (cluster, members) in self.by_cluster().iter().enumerate() {
+            text += &match self.clusters.get(cluster) {
+                Some(label) => {
+                    let lines: String = members.iter().map(|at| format!("  {}", line(at))).collect();
+                    format!("  subgraph c{cluster} [{}]\n{lines}  end\n", mermaid_string([label.as_str()]))
+                }
+                None => members.iter().map(line).collect(),
+            };
+        }
+        for (from, to, edge) in self.edges() {
+            let label: String = if edge.label.is_empty() {
+                String::new()
+            } else {
+                format!("|{}|", mermaid_string([edge.label.as_str()]))
+            };
+            text += &format!("  n{from} {}{label} n{to}\n", ["-->", "==>", "-.->"][edge.emphasis as usize]);
+        }
+        text + "  classDef conflict fill:#fee2e2,stroke:#dc2626\n  classDef abandoned fill:#f4f5f7,stroke-dasharray:4 3\n"
+    }
+
+    pub fn graphml(&self, title: &str) -> String {
+        let mut text: String =
+            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n"
+                .to_owned();
+        let keys = [
+            ("label", "all"),
+            ("kind", "node"),
+            ("details", "node"),
+            ("emphasis", "all"),
+            ("batch", "node"),
+            ("cluster", "node"),
+        ];
+        for (name, owner) in keys {
+            let ty: &str = if matches!(name, "batch" | "cluster") { "int" } else { "string" };
+            text += &format!("  <key id=\"{name}\" for=\"{owner}\" attr.name=\"{name}\" attr.type=\"{ty}\"/>\n");
+        }
+        let data = |key: &str, value: &str| {
+            if value.is_empty() { String::new() } else { format!("<data key=\"{key}\">{}</data>", escape_xml(value)) }
+        };
+        let number =
+            |key: &str, value: Option<usize>| data(key, &value.map(|value| value.to_string()).unwrap_or_default());
+        text += &format!("  <graph edgedefault=\"directed\">\n    {}\n", data("label", title));
+        for (at, node) in self.graph.node_weights().enumerate() {
+            let fields: [String; 6] = [
+                data("label", &node.label),
+                data("kind", node.kind.name()),
+                data("details", &node.details.join("\n")),
+                data("emphasis", node.emphasis.name()),
+                number("batch", node.batch),
+                number("cluster", node.cluster),
+            ];
+            text += &format!("    <node id=\"n{at}\">{}</node>\n", fields.concat());
+        }
+        for (from, to, edge) in self.edges() {
+            let fields: String = data("label", &edge.label) + &data("emphasis", edge.emphasis.name());
+            text += &format!("    <edge source=\"n{from}\" target=\"n{to}\">{fields}</edge>\n");
+        }
+        text + "  </graph>\n</graphml>\n"
+    }
+}
+
+/// Graphviz reads entities such as `&lt;` even in a quoted string.
+fn dot_string<'t>(lines: impl IntoIterator<Item = &'t str>) -> String {
+    let escape = |line: &str| {
+        printable(&abbreviate(line, LONGEST_LINE)).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    };
+    format!("\"{}\"", lines.into_iter().map(escape).collect::<Vec<String>>().join("\\n"))
+}
+
+/// Mermaid reads HTML, Markdown, mathematics and its own comments in a label, so most punctuation goes in by number.
+fn mermaid_string<'t>(lines: impl IntoIterator<Item = &'t str>) -> String {
+    let character = |c: char| {
+        if c.is_ascii_punctuation() && !"(),.=?^+-/'!".contains(c) { format!("#{};", c as u32) } else { c.to_string() }
+    };
+    let escape = |line: &str| line.chars().map(character).collect::<String>();
+    format!("\"{}\"", lines.into_iter().map(escape).collect::<Vec<String>>().join("<br>"))
+}

@@ -1,0 +1,161 @@
+//! A graph as a picture.
+
+use super::layout::{Layout, Rectangle, lay_out};
+use super::{Edge, Emphasis, Graph, Node, NodeKind};
+use crate::support::escape_xml;
+
+/// The width of a character of the 12-pixel monospaced font, and the height of a line.
+const CHARACTER: f64 = 7.3;
+const LINE: f64 = 15.0;
+const PADDING: f64 = 8.0;
+const MARGIN: f64 = 28.0;
+/// The room in a cluster beside its members, for the edges among them, and above them for its label.
+const CLUSTER_SIDE: f64 = 30.0;
+const CLUSTER_TOP: f64 = 22.0;
+
+impl Graph {
+    pub fn svg(&self, title: &str) -> String {
+        self.picture(&format!(" xmlns=\"http://www.w3.org/2000/svg\"><title>{}</title", escape_xml(title)))
+    }
+
+    /// For an HTML page.
+    pub fn inline_svg(&self) -> String {
+        self.picture("")
+    }
+
+    fn picture(&self, standalone: &str) -> String {
+        let (layout, places): (Layout, Vec<Rectangle>) = self.place();
+        let (width, height): (f64, f64) = (layout.width + 2.0 * MARGIN, layout.height + 2.0 * MARGIN);
+        let mut text: String = format!(
+            "<svg width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" font-size=\"12\" \
+             font-family=\"DejaVu Sans Mono, Menlo, Consolas, monospace\"{standalone}>\n\
+             <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n<g transform=\"translate({MARGIN} {MARGIN})\">\n"
+        );
+        for (label, place) in self.clusters.iter().zip(&layout.boxes) {
+            text += &rectangle(place, 8.0, "fill=\"#f8fafc\" stroke=\"#94a3b8\" stroke-dasharray=\"5 3\"");
+            text += &format!(
+                "<text x=\"{:.1}\" y=\"{:.1}\" font-size=\"10\" fill=\"#64748b\">{}</text>\n",
+                place.x + PADDING,
+                place.y + LINE,
+                escape_xml(label)
+            );
+        }
+        let mut edges: Vec<_> = self.edges().zip(&layout.waypoints).collect();
+        edges.sort_by_key(|((_, _, edge), _)| edge.emphasis == Emphasis::Conflict);
+        for ((from, to, edge), waypoints) in edges {
+            let drawn: String = arrow(&places[from], &places[to], waypoints, edge);
+            text += &format!("<g class=\"edge\" data-from=\"{from}\" data-to=\"{to}\">{drawn}</g>\n");
+        }
+        text.extend(
+            self.graph.node_weights().zip(&places).enumerate().map(|(at, (node, place))| labelled_box(at, node, place)),
+        );
+        text + "</g>\n</svg>\n"
+    }
+
+    /// A cluster is laid out as one box, and comes first among the boxes. Also each node's own place.
+    fn place(&self) -> (Layout, Vec<Rectangle>) {
+        let mut groups: Vec<Vec<usize>> = self.by_cluster();
+        let loose: Vec<usize> = groups.pop().unwrap_or_default();
+        groups.extend(loose.into_iter().map(|at| vec![at]));
+        let mut group_of: Vec<usize> = vec![0; self.graph.node_count()];
+        groups.iter().enumerate().for_each(|(group, members)| members.iter().for_each(|at| group_of[*at] = group));
+        let extent = |(group, members): (usize, &Vec<usize>)| {
+            let sizes = members.iter().map(|at| size(self.node(*at)));
+            let (width, height) =
+                sizes.fold((0.0, 0.0), |(width, height): (f64, f64), own| (width.max(own.0), height + own.1 + PADDING));
+            if group < self.clusters.len() {
+                (width + PADDING + CLUSTER_SIDE, height + CLUSTER_TOP)
+            } else {
+                (width, height - PADDING)
+            }
+        };
+        let sizes: Vec<(f64, f64)> = groups.iter().enumerate().map(extent).collect();
+        let layout: Layout =
+            lay_out(&sizes, &self.edges().map(|(from, to, _)| (group_of[from], group_of[to])).collect::<Vec<_>>());
+        let mut places: Vec<Rectangle> = group_of.iter().map(|group| layout.boxes[*group]).collect();
+        for (members, around) in groups.iter().zip(&layout.boxes).take(self.clusters.len()) {
+            let mut y: f64 = around.y + CLUSTER_TOP;
+            for at in members {
+                let height: f64 = size(self.node(*at)).1;
+                places[*at] =
+                    Rectangle { x: around.x + PADDING, y, width: around.width - PADDING - CLUSTER_SIDE, height };
+                y += height + PADDING;
+            }
+        }
+        (layout, places)
+    }
+}
+
+fn size(node: &Node) -> (f64, f64) {
+    // East Asian characters and pictographs take two cells.
+    let cells = |line: &str| line.chars().map(|c| if c >= '\u{2e80}' { 2 } else { 1 }).sum::<usize>() as f64;
+    let widths = node.label.lines().map(cells).chain(node.details.iter().map(|line| cells(line) * 10.0 / 12.0));
+    (widths.fold(0.0, f64::max) * CHARACTER + 3.0 * PADDING, node.lines().count() as f64 * LINE + 1.5 * PADDING)
+}
+
+fn rectangle(Rectangle { x, y, width, height }: &Rectangle, radius: f64, style: &str) -> String {
+    format!("<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" rx=\"{radius}\" {style}/>")
+}
+
+fn stroke(emphasis: Emphasis) -> String {
+    format!(
+        "stroke=\"{}\"{}",
+        emphasis.stroke(),
+        ["", " stroke-width=\"1.8\"", " stroke-dasharray=\"4 3\""][emphasis as usize]
+    )
+}
+
+fn labelled_box(at: usize, node: &Node, place: &Rectangle) -> String {
+    let radius: f64 = if node.kind == NodeKind::Existential { 18.0 } else { 4.0 };
+    let mut text: String =
+        format!("<g class=\"node {}\" data-node=\"{at}\" text-anchor=\"middle\">", node.emphasis.name());
+    text += &rectangle(place, radius, &format!("fill=\"{}\" {}", node.fill(), stroke(node.emphasis)));
+    for (row, line) in node.lines().enumerate() {
+        let style: &str = match row {
+            0 => "font-weight=\"bold\" fill=\"#0f172a\"",
+            _ if row < node.label.lines().count() => "fill=\"#1e293b\"",
+            _ => "font-size=\"10\" fill=\"#556277\"",
+        };
+        let (x, y): (f64, f64) = (place.x + place.width / 2.0, place.y + 2.0 + (row + 1) as f64 * LINE);
+        text += &format!("<text x=\"{x:.1}\" y=\"{y:.1}\" {style}>{}</text>", escape_xml(line));
+    }
+    text + "</g>\n"
+}
+
+fn arrow(from: &Rectangle, to: &Rectangle, waypoints: &[Rectangle], edge: &Edge) -> String {
+    let is_forward: bool = from.x < to.x;
+    let (path, label_at, tip): (String, (f64, f64), (f64, f64)) = if from.x == to.x {
+        // Within a column, an edge loops out to the right.
+        let (x, start, end): (f64, f64, f64) = (from.right(), from.middle() - 8.0, to.middle() + 8.0);
+        let far: f64 = x + CLUSTER_SIDE;
+        (format!("M{x:.1} {start:.1}C{far:.1} {start:.1} {far:.1} {end:.1} {x:.1} {end:.1}"), (far, start), (x, end))
+    } else {
+        // An edge that runs backwards is drawn a little lower, so that it does not hide its opposite.
+        let (left, right, drop): (&Rectangle, &Rectangle, f64) =
+            if is_forward { (from, to, 0.0) } else { (to, from, 10.0) };
+        let start: (f64, f64) = (left.right(), left.middle() + drop);
+        let end: (f64, f64) = (right.x, right.middle() + drop);
+        let (mut path, mut at): (String, (f64, f64)) = (format!("M{:.1} {:.1}", start.0, start.1), start);
+        let mut label_at: Option<(f64, f64)> = None;
+        for (x, y, onward) in waypoints.iter().map(|gap| (gap.x, gap.y, gap.right())).chain([(end.0, end.1, end.0)]) {
+            let bend: f64 = (at.0 + x) / 2.0;
+            path += &format!("C{bend:.1} {:.1} {bend:.1} {y:.1} {x:.1} {y:.1}H{onward:.1}", at.1);
+            label_at.get_or_insert((bend, (at.1 + y) / 2.0));
+            at = (onward, y);
+        }
+        (path, label_at.unwrap_or(start), if is_forward { end } else { start })
+    };
+    let (back, colour): (f64, &str) = (if is_forward { -7.0 } else { 7.0 }, edge.emphasis.stroke());
+    let mut text: String = format!("<path d=\"{path}\" fill=\"none\" {}/>", stroke(edge.emphasis));
+    text += &format!("<path d=\"M{:.1} {:.1}l{back} -3.5v7z\" fill=\"{colour}\"/>", tip.0, tip.1);
+    if !edge.label.is_empty() {
+        let style: &str = "font-size=\"10\" text-anchor=\"middle\" fill=\"#334155\" stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\"";
+        text += &format!(
+            "<text x=\"{:.1}\" y=\"{:.1}\" {style}>{}</text>",
+            label_at.0,
+            label_at.1 + 3.0,
+            escape_xml(&edge.label)
+        );
+    }
+    text
+}

@@ -1,0 +1,127 @@
+//! A derivation as proof trees. What would not fit on a page becomes a named derivation of its own.
+
+use super::math::{code, math, prose};
+use super::{Block, PAGE_WIDTH};
+use crate::inspect::{Focus, Inspection, Outline, Stage, State, Step, Writer};
+use crate::pipeline::Checked;
+use crate::rules::{Judgment, Piece, Sort};
+use crate::solve::GoalId;
+
+/// The most lines of one tree. It also keeps the nesting far below what TeX can hold.
+const PAGE_HEIGHT: usize = 16;
+/// More premises than this are listed after their conclusion, and not above it.
+const MOST_PREMISES: usize = 24;
+
+/// One program's section of a document.
+pub fn derivation(checked: &Checked, view: Option<(&Inspection, &Focus)>, outline: Outline, stage: Stage) -> String {
+    let (file, set): (Block, Block) = (code(&checked.source.name), code(&checked.rules.name));
+    let mut tex: String = format!("\\section*{{{} under {}}}\n", file.tex, set.tex);
+    for error in checked.diagnostics().iter().filter(|found| found.is_error()) {
+        let place: String = error.span.map(|span| format!(" at {}", checked.source.position(span))).unwrap_or_default();
+        tex += &format!("\\textbf{{Error{place}:}} {}\n\n", prose(&error.message));
+    }
+    let Some((inspection, focus)) = view else { return tex };
+    let steps: Vec<Step> = inspection.steps(focus, outline);
+    let mut proof = Proof { inspection, writer: Writer::new(inspection, stage), named: Vec::new(), written: 0 };
+    // The goals whose premises are still being read, outermost first.
+    let mut open: Vec<(&Step, Vec<Block>)> = Vec::new();
+    let mut notes: String = String::new();
+    for (at, step) in steps.iter().enumerate() {
+        open.push((step, Vec::new()));
+        notes += &proof.near_misses(step);
+        while open.len() > steps.get(at + 1).map_or(0, |next| next.depth)
+            && let Some((step, premises)) = open.pop()
+        {
+            let tree: Block = proof.tree(step, premises);
+            match open.last_mut() {
+                Some((_, siblings)) => siblings.push(tree),
+                None => tex += &(proof.finish(&tree) + &std::mem::take(&mut notes)),
+            }
+        }
+    }
+    tex
+}
+
+struct Proof<'a> {
+    inspection: &'a Inspection<'a>,
+    writer: Writer<'a>,
+    /// The trees that stand apart, in the order of their numbers.
+    named: Vec<Block>,
+    /// How many were written under earlier roots.
+    written: usize,
+}
+
+impl Proof<'_> {
+    fn tree(&mut self, step: &Step, mut premises: Vec<Block>) -> Block {
+        let mut conclusion: Block = self.judgment(step.goal);
+        if step.is_culprit {
+            conclusion.tex = format!("\\boxed{{{}}}", conclusion.tex);
+        }
+        let name: String = match (step.rule, step.state) {
+            _ if step.is_primitive => return conclusion,
+            (Some(rule), State::Abandoned) => format!("{rule} (abandoned)"),
+            (Some(rule), _) => rule.to_owned(),
+            (None, state) => (if step.is_culprit { "no rule" } else { state.name() }).to_owned(),
+        };
+        if step.elided > 0 {
+            premises.push(Block::line("\\vdots", 1));
+        }
+        let room: usize = PAGE_WIDTH.saturating_sub(name.len()).max(conclusion.width);
+        if premises.len() > MOST_PREMISES {
+            let names: Vec<Block> = premises.into_iter().map(|premise| self.set_apart(premise)).collect();
+            premises = vec![Block::row(&[names[0].clone(), names[names.len() - 1].clone()], "\\;\\cdots\\;", 4)];
+        }
+        loop {
+            let above: Block = Block::rows(&premises, room);
+            let largest = premises
+                .iter_mut()
+                .filter(|premise| premise.height > 1)
+                .max_by_key(|premise| premise.width * premise.height);
+            match largest.filter(|_| above.width > room || above.height >= PAGE_HEIGHT) {
+                Some(largest) => *largest = self.set_apart(std::mem::take(largest)),
+                None => return Block::inference(&name, &above, &conclusion),
+            }
+        }
+    }
+
+    /// Returns the name that stands in the tree's place.
+    fn set_apart(&mut self, tree: Block) -> Block {
+        self.named.push(tree);
+        Block::line(format!("\\mathcal{{D}}_{{{}}}", self.written + self.named.len()), 4)
+    }
+
+    /// A root's tree, and then those set apart from it.
+    fn finish(&mut self, root: &Block) -> String {
+        let mut tex: String = format!("\\begin{{center}}\\fit{{{}}}\\end{{center}}\n\n", root.tex);
+        for tree in self.named.drain(..) {
+            self.written += 1;
+            tex += &format!("\\medskip\\fit{{\\mathcal{{D}}_{{{}}} = {}}}\n\n", self.written, tree.tex);
+        }
+        tex
+    }
+
+    fn judgment(&mut self, id: GoalId) -> Block {
+        let entry = |(term, ty): (Option<String>, String)| match term {
+            Some(term) => Block::row(&[code(&term), math(&ty)], " : ", 2),
+            None => math(&ty),
+        };
+        let context: Vec<Block> = self.writer.context(id).into_iter().map(entry).collect();
+        let judgment: &Judgment = self.inspection.judgment(id);
+        let piece = |piece: &Piece| match piece {
+            Piece::Keyword(word) => Block::line(format!("{{{}}}", math(word).tex), word.len()),
+            Piece::Slot(slot) if judgment.slots[*slot].sort == Sort::Type => math(&self.writer.slot(id, *slot)),
+            Piece::Slot(slot) => code(&self.writer.slot(id, *slot)),
+        };
+        let goal: Block = Block::row(&judgment.pieces.iter().map(piece).collect::<Vec<Block>>(), "\\;", 1);
+        if context.is_empty() { goal } else { Block::row(&[Block::row(&context, ",\\ ", 2), goal], " \\vdash ", 3) }
+    }
+
+    fn near_misses(&mut self, step: &Step) -> String {
+        let misses: Vec<(&str, String)> = self.inspection.near_misses(step.goal, &mut self.writer);
+        if misses.is_empty() || step.state == State::Abandoned {
+            return String::new();
+        }
+        let lines = misses.iter().map(|(rule, why)| format!("\\quad\\textsc{{{}}} {}\n\n", prose(rule), prose(why)));
+        format!("No rule derives \\fit{{{}}}.\n\n{}", self.judgment(step.goal).tex, lines.collect::<String>())
+    }
+}
