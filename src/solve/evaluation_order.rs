@@ -1,45 +1,53 @@
 //! The primitive `e evaluates e1`, which finds a subterm in evaluation position.
 
-use std::ops::ControlFlow;
+use std::ops::Range;
 
 use super::{Cell, Solver};
-use crate::support::deep;
+use crate::support::{Map, deep};
 use crate::syntax::{Kind, NodeId, Operator, Tree};
 
-impl Solver<'_> {
-    /// The first proper subterm that is evaluated whenever `term` is, has a type of its own, and is not yet assumed.
-    pub(super) fn next_to_evaluate(&mut self, term: NodeId) -> Option<NodeId> {
-        self.search_operands(term).break_value().flatten()
-    }
+/// The subterms that are evaluated whenever a term is, in that order, worked out once for each term.
+#[derive(Default)]
+pub(super) struct EvaluationOrder {
+    /// A subterm that has a type of its own, or `None` for one that needs a type, beyond which nothing can be named.
+    steps: Vec<Option<NodeId>>,
+    /// Where each term's proper subterms are among the steps.
+    ranges: Map<NodeId, Range<usize>>,
+}
 
-    /// Continues while everything met is a value or assumed, and breaks with nothing at a form that needs a type.
-    fn search_operands(&mut self, term: NodeId) -> ControlFlow<Option<NodeId>> {
-        let tree: &Tree = &self.program.tree;
+impl Solver<'_> {
+    /// The first proper subterm in evaluation position that has a type of its own and is not yet assumed.
+    pub(super) fn next_to_evaluate(&mut self, term: NodeId) -> Option<NodeId> {
+        let known: Option<Range<usize>> = self.evaluation_order.ranges.get(&term).cloned();
+        let range: Range<usize> = known.unwrap_or_else(|| self.evaluation_order.add(&self.program.tree, term));
+        let steps: &[Option<NodeId>] = &self.evaluation_order.steps[range];
+        // Subterms are assumed in this order, so those that are come first.
+        let is_assumed = |step: &Option<NodeId>| step.is_some_and(|step| self.cells.contains_key(&Cell::Assumed(step)));
+        *steps.get(steps.partition_point(is_assumed))?
+    }
+}
+
+impl EvaluationOrder {
+    fn add(&mut self, tree: &Tree, term: NodeId) -> Range<usize> {
+        use Kind::*;
         let (skipped, taken): (usize, usize) = match tree[term].kind {
-            Kind::Binary(Operator::And | Operator::Or) | Kind::Sequence | Kind::If | Kind::Match => (0, 1),
-            Kind::Let => (1, 1),
-            Kind::Apply | Kind::Binary(_) | Kind::Negate | Kind::Ref | Kind::Deref | Kind::Assign => (0, usize::MAX),
-            Kind::Tuple | Kind::Construct | Kind::Extend | Kind::Variant | Kind::Select | Kind::Without => {
-                (0, usize::MAX)
-            }
-            _ => (0, 0),
+            Binary(Operator::And | Operator::Or) | Sequence | If | Match => (0, 1),
+            Let => (1, 1),
+            Apply | Binary(_) | Negate | Ref | Deref | Assign | Select | Without => (0, usize::MAX),
+            Tuple | Construct | Extend | Variant => (0, usize::MAX),
+            _ => return 0..0,
         };
+        let start: usize = self.steps.len();
         for operand in tree.subterms(term).skip(skipped).take(taken) {
-            self.types.work += 2;
-            if self.cells.contains_key(&Cell::Assumed(operand)) {
-                continue;
-            }
-            deep(|| self.search_operands(operand))?;
+            deep(|| self.add(tree, operand));
             match tree[operand].kind {
-                Kind::Lambda | Kind::AnnotatedLambda | Kind::Tuple | Kind::Construct | Kind::Extend | Kind::Variant => {
-                }
-                Kind::If | Kind::Match | Kind::Let | Kind::LetRec | Kind::Sequence | Kind::Hint | Kind::TypeLambda => {
-                    return ControlFlow::Break(None);
-                }
-                kind if kind != Kind::Variable && kind.slots().is_empty() => {}
-                _ => return ControlFlow::Break(Some(operand)),
+                Lambda | AnnotatedLambda | Tuple | Construct | Extend | Variant => {}
+                If | Match | Let | LetRec | Sequence | Hint | TypeLambda => self.steps.push(None),
+                kind if kind != Variable && kind.slots().is_empty() => {}
+                _ => self.steps.push(Some(operand)),
             }
         }
-        ControlFlow::Continue(())
+        self.ranges.insert(term, start..self.steps.len());
+        start..self.steps.len()
     }
 }

@@ -88,6 +88,7 @@ struct Solver<'a> {
     /// The matches on variants whose rows may yet be closed, with their definitions.
     open_matches: Vec<(u32, TypeId)>,
     search: search::Search,
+    evaluation_order: evaluation_order::EvaluationOrder,
     result: TypeId,
     diagnostics: Vec<Diagnostic>,
     /// For each definition with an error, the latest goal that had one.
@@ -117,6 +118,7 @@ pub fn solve(rules: &RuleSet, source: &Source, mut program: Program, limits: &Li
         matches: Vec::new(),
         open_matches: Vec::new(),
         search: search::Search::default(),
+        evaluation_order: evaluation_order::EvaluationOrder::default(),
         result: TypeId::ERROR,
         diagnostics: program.errors.iter().map(|(_, error)| error.clone()).collect(),
         faults: program.errors.iter().map(|(definition, _)| (*definition as u32, GoalId(0))).collect(),

@@ -28,6 +28,8 @@ pub(super) struct Class {
     /// A solution may mention only type variables of this level or an outer one.
     pub level: u32,
     pub gradual: bool,
+    /// Whether a member occurs in some solution. If not, the occurs check need not look inside any.
+    pub mentioned: bool,
     /// The term whose constraint gave the solution.
     pub cause: NodeId,
 }
@@ -57,6 +59,7 @@ impl UnifyValue for Class {
             oldest: known.oldest.min(update.oldest),
             level: known.level.min(update.level),
             gradual: known.gradual || update.gradual,
+            mentioned: known.mentioned || update.mentioned,
             ..*(if update.solution.is_some() { update } else { known })
         })
     }
@@ -132,7 +135,15 @@ impl Unifier {
 
     #[inline]
     fn add(&mut self, ty: TypeId, level: u32, origin: NodeId) {
-        let class = Class { oldest: ty, solution: None, bound: Bound::Closed, level, gradual: false, cause: origin };
+        let class = Class {
+            oldest: ty,
+            solution: None,
+            bound: Bound::Closed,
+            level,
+            gradual: false,
+            mentioned: false,
+            cause: origin,
+        };
         self.existentials.push(Existential { ty, level, origin, key: Some(self.table.get_mut().new_key(class)) });
     }
 
@@ -160,6 +171,14 @@ impl Unifier {
         }
         self.unmarked
             .extend(class.solution.filter(|solution| class.gradual && types.has(*solution, Flags::EXISTENTIAL)));
+    }
+
+    /// This is no change that a later goal could notice.
+    #[inline]
+    pub(super) fn mention(&mut self, types: &Types, class: Class) {
+        if let Some(key) = self.key(types, class.oldest).filter(|_| !class.mentioned) {
+            self.table.get_mut().union_value(key, Class { mentioned: true, ..class });
+        }
     }
 
     /// Joins two classes without solutions.

@@ -165,10 +165,12 @@ impl Unifier {
                     return Err(ConflictKind::Infinite(class.oldest, solution));
                 }
                 (Some(class), _) => {
-                    if class.level > solved.level && (class.solution.is_none() || class.bound != Bound::Closed) {
+                    self.mention(types, class);
+                    if class.level > solved.level {
                         self.update(types, Class { level: solved.level, ..class });
                     }
-                    self.pending.extend(class.solution);
+                    // A solution holds nothing deeper than its own existential.
+                    self.pending.extend(class.solution.filter(|_| solved.mentioned || class.level > solved.level));
                 }
                 (None, Head::Rigid(id)) if types.rigid_level(id) > solved.level => {
                     return Err(ConflictKind::Escape(solved.oldest, ty));
@@ -176,7 +178,7 @@ impl Unifier {
                 (None, _) => self.pending.extend(types.parts(ty).iter().filter(|part| types.has(**part, VARIABLES))),
             }
         }
-        types.work += visits as u64 / 4;
+        types.work += visits as u64;
         self.update(types, solved);
         Ok(())
     }

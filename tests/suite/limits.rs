@@ -20,7 +20,7 @@ fn definitions(count: usize, first: &str, next: &str) -> String {
 
 #[test]
 fn long_programs_are_checked_and_run() {
-    for set in ["standard", "gpc"] {
+    for set in ["standard", "gpc", "greedy-sub"] {
         assert_eq!(value(set, &(definitions(50_000, "let x0 = 0 in", "let x# = x@ + 1 in") + "x50000")), "50000");
         assert_eq!(value(set, &vec!["1"; 50_000].join(" + ")), "50000");
         assert_eq!(value(set, &format!("length [{}]", vec!["1"; 50_000].join(", "))), "50000");

@@ -89,7 +89,7 @@ fn exercise(set: &RuleSet, program: &str) -> (Verdict, bool) {
     let checked = set.check_with("mutant", program, &limits);
     assert_eq!(checked.diagnostics().iter().any(|found| found.is_error), checked.verdict() != Verdict::Ok);
     assert_eq!(checked.core().is_some(), checked.verdict() == Verdict::Ok);
-    drop((checked.bindings(), checked.result_type()));
+    drop((checked.bindings(), checked.result_type(), checked.constraints()));
     (checked.verdict(), matches!(checked.run(options), Some(Outcome::Unsound(_))))
 }
 
