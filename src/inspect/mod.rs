@@ -122,6 +122,11 @@ impl<'a> Inspection<'a> {
         Some(self.derivation[id].parent).filter(|parent| *parent != GoalId::NONE)
     }
 
+    /// Whether the goal is about a top-level binding. Its type is that of the rest of the program, which says nothing.
+    fn is_item(&self, id: GoalId) -> bool {
+        self.parent(id).is_none() && Some(self.derivation[id].subject) != self.program.result()
+    }
+
     /// Whether a view shows the goal. `abandoned` asks for the alternatives that backtracking undid too.
     fn shows(&self, id: GoalId, abandoned: bool) -> bool {
         id < self.end && self.derivation[id].status != Status::Rest && (abandoned || !self.abandoned[id.index()])

@@ -48,7 +48,7 @@ impl<'a> Writer<'a> {
 
     /// The goal in its judgment's notation.
     pub fn goal(&mut self, id: GoalId) -> String {
-        printable(&self.presenter(id).goal(id))
+        if self.inspection.is_item(id) { self.slot(id, 0) } else { printable(&self.presenter(id).goal(id)) }
     }
 
     pub fn slot(&mut self, id: GoalId, slot: usize) -> String {

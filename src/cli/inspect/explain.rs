@@ -104,10 +104,9 @@ pub fn describe(subject: &Subject, run: Option<&Run>) -> String {
     if focus.filter.abandoned {
         text += &format!("The search went back from {}\n", counted(dead_ends.len(), "other failure"));
         text += &table(&dead_ends, |_, constraint| {
-            let choice: String = inspection
-                .revised_rule(constraint.goal)
-                .map(|rule| format!("after {}", printable(rule)))
-                .unwrap_or_default();
+            let after: Option<&str> = inspection.revised_rule(constraint.goal);
+            let choice: String =
+                after.map_or("no alternative left".to_owned(), |rule| format!("after {}", printable(rule)));
             [constraint.text.clone(), choice, place(inspection, constraint.span)]
         });
     }

@@ -48,9 +48,9 @@ fn json_line(subject: &Subject, graph: &Graph) -> String {
         });
         json::located(fields, &subject.checked.source, *span)
     };
-    let edges = graph.edges().map(|(from, to, edge)| {
-        json!({"from": format!("n{from}"), "to": format!("n{to}"), "label": edge.label, "emphasis": edge.emphasis.name()})
-    });
+    let edges = graph.edges().map(
+        |(from, to, emphasis)| json!({"from": format!("n{from}"), "to": format!("n{to}"), "emphasis": emphasis.name()}),
+    );
     subject.json_line(&[
         ("nodes", &json_array(graph.graph.node_weights().enumerate().map(node))),
         ("edges", &json_array(edges)),

@@ -161,7 +161,7 @@ fn mark(state: State, is_culprit: bool, paint: Paint) -> String {
     match state {
         State::Solved => paint.good("✓"),
         State::Failed => paint.bad("✗"),
-        State::Abandoned if is_culprit => paint.bad("↩✗"),
+        State::Abandoned if is_culprit => paint.bad("↯"),
         State::Abandoned => "↩".to_owned(),
         State::Skipped => "-".to_owned(),
         State::Pending => "…".to_owned(),

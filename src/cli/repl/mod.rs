@@ -1,5 +1,6 @@
 //! `gradus repl`: reads entries, which may span lines, and gives them to a session.
 
+mod commands;
 mod session;
 
 use std::io::{BufRead, IsTerminal};
@@ -11,6 +12,7 @@ use rustyline::error::ReadlineError;
 use super::inspect::Repl;
 use super::output::Output;
 use super::{Exit, Fatal};
+use crate::support::Limits;
 use crate::syntax::{Names, Span, Token, lex, parse};
 use session::Session;
 
@@ -92,7 +94,7 @@ impl Reader {
                 Line::Text(line) if line.trim() == ":}" && is_block => break,
                 Line::Text(line) => {
                     entry.extend([line.as_str(), "\n"]);
-                    if !is_block && (line.trim().is_empty() || !is_unfinished(session::program_in(&entry))) {
+                    if !is_block && (line.trim().is_empty() || !is_unfinished(commands::program_in(&entry))) {
                         break;
                     }
                 }
@@ -112,7 +114,7 @@ fn unreadable(error: impl std::fmt::Display) -> Fatal {
 
 /// Whether the only fault of `text` is that it ends too soon.
 fn is_unfinished(text: &str) -> bool {
-    let Err(error) = parse(text, &mut Names::default(), crate::support::Limits::default().nesting) else {
+    let Err(error) = parse(text, &mut Names::default(), Limits::default().nesting) else {
         return false;
     };
     let lexemes = lex(text, Span::new(0..text.len()));

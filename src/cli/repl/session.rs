@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::commands::{COMMANDS, command_named, help, split};
 use crate::cli::inputs::read_text;
 use crate::cli::inspect::{Repl, Subject, constraints, derive, explain};
 use crate::cli::output::Paint;
@@ -17,20 +18,6 @@ use crate::syntax::{Diagnostic, Source, Span, Token, lex, printable};
 /// The steps that an entry may take unless `--fuel` says otherwise, so that a loop does not cost the session.
 const FUEL: u64 = 1_000_000_000;
 
-/// Each command with its argument and what it does. A prefix stands for the first command that has it.
-const COMMANDS: [(&str, &str, &str); 10] = [
-    ("type", "EXPR", "its type, without running it"),
-    ("constraints", "EXPR", "its constraints and their solutions"),
-    ("derive", "EXPR", "its derivation"),
-    ("core", "EXPR", "it with its casts and type applications"),
-    ("explain", "EXPR", "why it is rejected or blamed"),
-    ("load", "FILE", "start afresh with the items of a program"),
-    ("reload", "", "read the rule set and the loaded program again"),
-    ("rules", "[SET]", "name the rule set, or change to another"),
-    ("help", "", "this list"),
-    ("quit", "", "leave, as Ctrl-D does"),
-];
-
 pub struct Session {
     /// As it was named, to load it again.
     set: String,
@@ -42,26 +29,6 @@ pub struct Session {
     /// The file's items, and then what was typed. Each is empty or ends with a line end.
     loaded: String,
     typed: String,
-}
-
-/// The command that an entry starts with, as it was typed, and the rest.
-fn split(entry: &str) -> (Option<&str>, &str) {
-    let Some(command) = entry.trim_start().strip_prefix(':') else { return (None, entry) };
-    let (name, argument): (&str, &str) = command.split_once(char::is_whitespace).unwrap_or((command, ""));
-    (Some(name), argument)
-}
-
-fn command_named(prefix: &str) -> Option<(&'static str, &'static str)> {
-    let found = COMMANDS.into_iter().find(|(name, ..)| !prefix.is_empty() && name.starts_with(prefix));
-    found.map(|(name, argument, _)| (name, argument))
-}
-
-/// The part of an entry that is in the language.
-pub fn program_in(entry: &str) -> &str {
-    match split(entry) {
-        (Some(name), _) if command_named(name).is_none_or(|(_, argument)| argument != "EXPR") => "",
-        (_, program) => program,
-    }
 }
 
 impl Session {
@@ -121,8 +88,12 @@ impl Session {
     /// The errors, and the warnings from `start` on.
     fn diagnostics(&self, checked: &Checked, start: u32, failure: Option<&Diagnostic>) -> String {
         let is_new = |found: &&Diagnostic| found.is_error() || found.span.is_some_and(|span| span.start >= start);
-        let text: String =
-            self.paint.diagnostics(&checked.source, checked.diagnostics().iter().filter(is_new).chain(failure));
+        let entry: Source = Source::new(checked.source.name.as_str(), &checked.source.text[start as usize..]);
+        let render = |found: &Diagnostic| match within_entry(found, start) {
+            Some(moved) => self.paint.diagnostics(&entry, [&moved]),
+            None => self.paint.diagnostics(&checked.source, [found]),
+        };
+        let text: String = checked.diagnostics().iter().filter(is_new).chain(failure).map(render).collect();
         text.strip_suffix('\n').unwrap_or_default().to_owned()
     }
 
@@ -149,7 +120,7 @@ impl Session {
 
     fn show(&self, command: &str, entry: &str) -> String {
         let (checked, start): (Checked, u32) = self.check(entry);
-        let lines = checked.source.line_of(start.min(checked.source.text.len() as u32))..=usize::MAX;
+        let lines = checked.source.line_of(start)..=usize::MAX;
         let inspection: Option<Inspection> = Inspection::new(&checked);
         let focus: Option<Focus> =
             inspection.as_ref().and_then(|own| own.focus(&Filter { lines: Some(lines), ..Filter::default() }).ok());
@@ -210,7 +181,7 @@ impl Session {
 
     /// Forgets what was typed, and then the file, if the rules no longer accept it. Every later entry would fail too.
     fn drop_rejected(&mut self) -> String {
-        let (checked, _): (Checked, u32) = self.check("");
+        let (checked, end): (Checked, u32) = self.check("");
         if checked.verdict == Verdict::Ok {
             return String::new();
         }
@@ -220,16 +191,17 @@ impl Session {
             self.loaded.clear();
         }
         let what: &str = if is_file_rejected { "all definitions" } else { "the definitions that you typed" };
-        self.diagnostics(&checked, u32::MAX, None) + &format!("{what} are forgotten\n")
+        self.diagnostics(&checked, end, None) + &format!("{what} are forgotten\n")
     }
 }
 
-fn help() -> String {
-    let line =
-        |(name, argument, purpose): (&str, &str, &str)| format!("  {:19} {purpose}\n", format!(":{name} {argument}"));
-    let opening: &str = "Type an item to define it, or an expression to run it. An unfinished line goes on in the next,\n\
-        and the lines between `:{` and `:}` are one entry.\n";
-    opening.to_owned() + &COMMANDS.map(line).concat()
+/// The diagnostic as it reads in the entry alone, if it points nowhere else.
+fn within_entry(diagnostic: &Diagnostic, start: u32) -> Option<Diagnostic> {
+    let mut moved: Diagnostic = diagnostic.clone();
+    for span in moved.span.iter_mut().chain(moved.related.iter_mut().map(|(span, _)| span)) {
+        *span = Span { start: span.start.checked_sub(start)?, end: span.end - start };
+    }
+    Some(moved)
 }
 
 /// The text from `start` up to the final expression and its opening brackets.

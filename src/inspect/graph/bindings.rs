@@ -4,7 +4,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::Dfs;
 
-use super::{Edge, Emphasis, Graph, Node, NodeKind};
+use super::{Emphasis, Graph, Node, NodeKind};
 use crate::inspect::writer::TYPE_SIZE;
 use crate::inspect::{Focus, Inspection};
 use crate::scope::BinderId;
@@ -16,7 +16,7 @@ use crate::types::{Flags, TypeId};
 impl Inspection<'_> {
     /// A narrow focus keeps the bindings in it, and all that they depend on.
     pub fn binding_graph(&self, focus: &Focus) -> Graph {
-        let (all, extents): (DiGraph<Node, Edge>, Vec<Span>) = self.all_bindings();
+        let (all, extents): (DiGraph<Node, Emphasis>, Vec<Span>) = self.all_bindings();
         let mut is_kept: Vec<bool> = vec![!focus.filter.narrows(); all.node_count()];
         let in_focus = self.goals().filter(|id| focus.filter.narrows() && self.admits(focus, *id));
         let owner = |id: GoalId| {
@@ -40,7 +40,7 @@ impl Inspection<'_> {
     }
 
     /// Also the text of each node's binding, in source order.
-    fn all_bindings(&self) -> (DiGraph<Node, Edge>, Vec<Span>) {
+    fn all_bindings(&self) -> (DiGraph<Node, Emphasis>, Vec<Span>) {
         let tree: &Tree = &self.program.tree;
         let types: Map<NodeId, TypeId> = self.solution.bindings.iter().copied().collect();
         let roots: Map<usize, GoalId> = self
@@ -50,7 +50,7 @@ impl Inspection<'_> {
             .map(|id| (self.derivation[id].definition as usize, id))
             .collect();
         let misnamed: Set<usize> = self.program.errors.iter().map(|(definition, _)| *definition).collect();
-        let (mut graph, mut extents): (DiGraph<Node, Edge>, Vec<Span>) = (DiGraph::new(), Vec::new());
+        let (mut graph, mut extents): (DiGraph<Node, Emphasis>, Vec<Span>) = (DiGraph::new(), Vec::new());
         let (mut nodes, mut values): (Map<BinderId, NodeIndex>, Vec<Option<NodeId>>) = Default::default();
         for (definition, item) in self.program.definitions.iter().copied().enumerate() {
             let root: Option<GoalId> = roots.get(&definition).copied();
@@ -95,7 +95,7 @@ impl Inspection<'_> {
                 self.variables_in(value).filter_map(|binder| nodes.get(&binder).copied()).collect();
             used.sort_unstable();
             used.dedup();
-            used.into_iter().for_each(|used| _ = graph.add_edge(NodeIndex::new(user), used, Edge::default()));
+            used.into_iter().for_each(|used| _ = graph.add_edge(NodeIndex::new(user), used, Emphasis::Plain));
         }
         (graph, extents)
     }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use petgraph::graph::NodeIndex;
 
-use super::{Edge, Emphasis, Graph, Node, NodeKind};
+use super::{Emphasis, Graph, Node, NodeKind};
 use crate::inspect::{Conflict, Constraint, Focus, Inspection, Stage, State, Variable, Writer};
 use crate::solve::GoalId;
 use crate::support::{Map, Set, abbreviate};
@@ -37,9 +37,8 @@ impl<'a> ConstraintGraphs<'a> {
         let members = conflicts.iter().flat_map(|conflict| &conflict.members);
         let mut carriers: Set<(GoalId, ExistentialId)> = Set::default();
         for member in members.clone() {
-            let goals = member.equalities.iter().map(|(goal, _)| *goal);
-            carriers
-                .extend(goals.flat_map(|goal| inspection.mentioned_by(goal)).map(|id| (member.constraint.goal, id)));
+            let sides = member.equalities.iter().flat_map(|(sides, _)| *sides);
+            carriers.extend(sides.flat_map(|ty| inspection.existentials_in(ty)).map(|id| (member.constraint.goal, id)));
         }
         ConstraintGraphs {
             inspection,
@@ -79,7 +78,7 @@ impl<'a> ConstraintGraphs<'a> {
                 } else if inspection.abandoned[goal.index()] {
                     emphasis = Emphasis::Abandoned;
                 }
-                graph.graph.add_edge(constraint, existential, Edge { emphasis, ..Edge::default() });
+                graph.graph.add_edge(constraint, existential, emphasis);
             }
         }
         graph

@@ -10,7 +10,7 @@ const LONGEST_LINE: usize = 400;
 impl Graph {
     pub fn dot(&self, title: &str) -> String {
         let mut text: String = format!("digraph {} {{\n  rankdir=LR;\n", dot_string([title]));
-        text += "  node [shape=box, style=filled, fontname=\"monospace\", fontsize=10];\n  edge [fontsize=9];\n";
+        text += "  node [shape=box, style=filled, fontname=\"monospace\", fontsize=10];\n";
         let line = |at: &usize| {
             let node: &Node = self.node(*at);
             let round: &str = if node.kind == NodeKind::Existential { ",rounded" } else { "" };
@@ -32,13 +32,8 @@ impl Graph {
                 None => members.iter().map(line).collect(),
             };
         }
-        for (from, to, edge) in self.edges() {
-            let label: String = if edge.label.is_empty() {
-                String::new()
-            } else {
-                format!(", label={}", dot_string([edge.label.as_str()]))
-            };
-            text += &format!("  n{from} -> n{to} [color=\"{}\"{label}];\n", edge.emphasis.stroke());
+        for (from, to, emphasis) in self.edges() {
+            text += &format!("  n{from} -> n{to} [color=\"{}\"];\n", emphasis.stroke());
         }
         text + "}\n"
     }
@@ -62,13 +57,8 @@ impl Graph {
                 None => members.iter().map(line).collect(),
             };
         }
-        for (from, to, edge) in self.edges() {
-            let label: String = if edge.label.is_empty() {
-                String::new()
-            } else {
-                format!("|{}|", mermaid_string([edge.label.as_str()]))
-            };
-            text += &format!("  n{from} {}{label} n{to}\n", ["-->", "==>", "-.->"][edge.emphasis as usize]);
+        for (from, to, emphasis) in self.edges() {
+            text += &format!("  n{from} {} n{to}\n", ["-->", "==>", "-.->"][emphasis as usize]);
         }
         text + "  classDef conflict fill:#fee2e2,stroke:#dc2626\n  classDef abandoned fill:#f4f5f7,stroke-dasharray:4 3\n"
     }
@@ -106,8 +96,8 @@ impl Graph {
             ];
             text += &format!("    <node id=\"n{at}\">{}</node>\n", fields.concat());
         }
-        for (from, to, edge) in self.edges() {
-            let fields: String = data("label", &edge.label) + &data("emphasis", edge.emphasis.name());
+        for (from, to, emphasis) in self.edges() {
+            let fields: String = data("emphasis", emphasis.name());
             text += &format!("    <edge source=\"n{from}\" target=\"n{to}\">{fields}</edge>\n");
         }
         text + "  </graph>\n</graphml>\n"

@@ -70,7 +70,7 @@ pub fn lay_out(sizes: &[(f64, f64)], edges: &[(usize, usize)]) -> Layout {
     Layout { boxes: items[..sizes.len()].iter().map(|item| item.place).collect(), waypoints, width, height }
 }
 
-/// Each node's column: as far left as its users allow, and a node without users just before what it uses.
+/// Each node's column: as far left as its users allow, or just before what it uses if that makes the edges shorter.
 fn columns(count: usize, edges: &[(usize, usize)]) -> Vec<usize> {
     let mut graph: DiGraph<(), ()> = DiGraph::new();
     (0..count).for_each(|_| _ = graph.add_node(()));
@@ -83,14 +83,18 @@ fn columns(count: usize, edges: &[(usize, usize)]) -> Vec<usize> {
     }
     // An edge to a node that is placed already closes a cycle, and runs backwards.
     let (mut columns, mut is_placed): (Vec<usize>, Vec<bool>) = (vec![0; count], vec![false; count]);
-    for node in order.into_iter().rev() {
+    for node in order.iter().copied().rev() {
         is_placed[node.index()] = true;
         for used in graph.neighbors(node).filter(|used| !is_placed[used.index()]) {
             columns[used.index()] = columns[used.index()].max(columns[node.index()] + 1);
         }
     }
-    for node in graph.externals(petgraph::Incoming) {
-        columns[node.index()] = graph.neighbors(node).map(|used| columns[used.index()] - 1).min().unwrap_or(0);
+    for node in order {
+        let own: usize = columns[node.index()];
+        let onward = graph.neighbors(node).map(|used| columns[used.index()]).filter(|column| *column > own);
+        if graph.neighbors_directed(node, petgraph::Incoming).count() <= onward.clone().count() {
+            columns[node.index()] = onward.min().map_or(own, |column| column - 1);
+        }
     }
     columns
 }

@@ -15,7 +15,7 @@ pub(super) use constraints::ConstraintGraphs;
 
 #[derive(Default)]
 pub struct Graph {
-    pub graph: DiGraph<Node, Edge>,
+    pub graph: DiGraph<Node, Emphasis>,
     /// The label of each group of nodes that is drawn in one box.
     pub clusters: Vec<String>,
 }
@@ -49,12 +49,6 @@ pub enum Emphasis {
     /// Part of a conflict, or of a failure.
     Conflict,
     Abandoned,
-}
-
-#[derive(Default)]
-pub struct Edge {
-    pub label: String,
-    pub emphasis: Emphasis,
 }
 
 impl NodeKind {
@@ -110,7 +104,7 @@ impl Graph {
     }
 
     /// Each edge with the positions of its two nodes.
-    pub fn edges(&self) -> impl Iterator<Item = (usize, usize, &Edge)> {
-        self.graph.raw_edges().iter().map(|edge| (edge.source().index(), edge.target().index(), &edge.weight))
+    pub fn edges(&self) -> impl Iterator<Item = (usize, usize, Emphasis)> {
+        self.graph.raw_edges().iter().map(|edge| (edge.source().index(), edge.target().index(), edge.weight))
     }
 }

@@ -2,7 +2,7 @@
 
 use petgraph::graph::NodeIndex;
 
-use super::{Edge, Emphasis, Graph, Node, NodeKind};
+use super::{Emphasis, Graph, Node, NodeKind};
 use crate::inspect::{Focus, Inspection, Stage, Writer};
 use crate::solve::{Goal, GoalId};
 use crate::support::{Map, abbreviate};
@@ -27,16 +27,18 @@ impl Inspection<'_> {
             if !self.shows(id, focus.filter.abandoned) || outer.is_none() && !self.admits(focus, id) {
                 continue;
             }
-            let context: String = writer.context_text(id);
+            // Checking that a type is well formed opens its quantifiers, but nothing is solved there.
+            let is_telling: bool = self.is_constraint(id) || self.judgment(id).subject.is_some();
+            let context: String = if is_telling { writer.context_text(id) } else { String::new() };
             let mut open = |label: String| {
                 let scope: NodeIndex = graph.graph.add_node(self.scope(id, label));
-                graph.graph.add_edge(scope, outer.unwrap_or(program), Edge::default());
+                graph.graph.add_edge(scope, outer.unwrap_or(program), Emphasis::Plain);
                 scope
             };
             let scope: NodeIndex = match outer {
                 _ if !context.is_empty() => open(abbreviate(&context, LABEL_WIDTH)),
                 None => open(self.item_name(definition as usize)),
-                Some(_) if level > self.derivation[parent].level => {
+                Some(_) if is_telling && level > self.derivation[parent].level => {
                     *generalized.entry(parent).or_insert_with(|| open("to be generalised".to_owned()))
                 }
                 Some(outer) => outer,

@@ -1,7 +1,7 @@
 //! A graph as a picture.
 
 use super::layout::{Layout, Rectangle, lay_out};
-use super::{Edge, Emphasis, Graph, Node, NodeKind};
+use super::{Emphasis, Graph, Node, NodeKind};
 use crate::support::escape_xml;
 
 /// The width of a character of the 12-pixel monospaced font, and the height of a line.
@@ -41,9 +41,9 @@ impl Graph {
             );
         }
         let mut edges: Vec<_> = self.edges().zip(&layout.waypoints).collect();
-        edges.sort_by_key(|((_, _, edge), _)| edge.emphasis == Emphasis::Conflict);
-        for ((from, to, edge), waypoints) in edges {
-            let drawn: String = arrow(&places[from], &places[to], waypoints, edge);
+        edges.sort_by_key(|((_, _, emphasis), _)| *emphasis == Emphasis::Conflict);
+        for ((from, to, emphasis), waypoints) in edges {
+            let drawn: String = arrow(&places[from], &places[to], waypoints, emphasis);
             text += &format!("<g class=\"edge\" data-from=\"{from}\" data-to=\"{to}\">{drawn}</g>\n");
         }
         text.extend(
@@ -122,13 +122,13 @@ fn labelled_box(at: usize, node: &Node, place: &Rectangle) -> String {
     text + "</g>\n"
 }
 
-fn arrow(from: &Rectangle, to: &Rectangle, waypoints: &[Rectangle], edge: &Edge) -> String {
+fn arrow(from: &Rectangle, to: &Rectangle, waypoints: &[Rectangle], emphasis: Emphasis) -> String {
     let is_forward: bool = from.x < to.x;
-    let (path, label_at, tip): (String, (f64, f64), (f64, f64)) = if from.x == to.x {
+    let (path, (x, y)): (String, (f64, f64)) = if from.x == to.x {
         // Within a column, an edge loops out to the right.
         let (x, start, end): (f64, f64, f64) = (from.right(), from.middle() - 8.0, to.middle() + 8.0);
         let far: f64 = x + CLUSTER_SIDE;
-        (format!("M{x:.1} {start:.1}C{far:.1} {start:.1} {far:.1} {end:.1} {x:.1} {end:.1}"), (far, start), (x, end))
+        (format!("M{x:.1} {start:.1}C{far:.1} {start:.1} {far:.1} {end:.1} {x:.1} {end:.1}"), (x, end))
     } else {
         // An edge that runs backwards is drawn a little lower, so that it does not hide its opposite.
         let (left, right, drop): (&Rectangle, &Rectangle, f64) =
@@ -136,26 +136,14 @@ fn arrow(from: &Rectangle, to: &Rectangle, waypoints: &[Rectangle], edge: &Edge)
         let start: (f64, f64) = (left.right(), left.middle() + drop);
         let end: (f64, f64) = (right.x, right.middle() + drop);
         let (mut path, mut at): (String, (f64, f64)) = (format!("M{:.1} {:.1}", start.0, start.1), start);
-        let mut label_at: Option<(f64, f64)> = None;
         for (x, y, onward) in waypoints.iter().map(|gap| (gap.x, gap.y, gap.right())).chain([(end.0, end.1, end.0)]) {
             let bend: f64 = (at.0 + x) / 2.0;
             path += &format!("C{bend:.1} {:.1} {bend:.1} {y:.1} {x:.1} {y:.1}H{onward:.1}", at.1);
-            label_at.get_or_insert((bend, (at.1 + y) / 2.0));
             at = (onward, y);
         }
-        (path, label_at.unwrap_or(start), if is_forward { end } else { start })
+        (path, if is_forward { end } else { start })
     };
-    let (back, colour): (f64, &str) = (if is_forward { -7.0 } else { 7.0 }, edge.emphasis.stroke());
-    let mut text: String = format!("<path d=\"{path}\" fill=\"none\" {}/>", stroke(edge.emphasis));
-    text += &format!("<path d=\"M{:.1} {:.1}l{back} -3.5v7z\" fill=\"{colour}\"/>", tip.0, tip.1);
-    if !edge.label.is_empty() {
-        let style: &str = "font-size=\"10\" text-anchor=\"middle\" fill=\"#334155\" stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\"";
-        text += &format!(
-            "<text x=\"{:.1}\" y=\"{:.1}\" {style}>{}</text>",
-            label_at.0,
-            label_at.1 + 3.0,
-            escape_xml(&edge.label)
-        );
-    }
-    text
+    let (back, colour): (f64, &str) = (if is_forward { -7.0 } else { 7.0 }, emphasis.stroke());
+    let head: String = format!("<path d=\"M{x:.1} {y:.1}l{back} -3.5v7z\" fill=\"{colour}\"/>");
+    format!("<path d=\"{path}\" fill=\"none\" {}/>{head}", stroke(emphasis))
 }

@@ -6,7 +6,7 @@ use crate::rules::{Clause, JudgmentId, Mode, Rule, RuleSet};
 use crate::syntax::Span;
 
 /// The premises of one rule go on to another row beyond this width.
-const RULE_WIDTH: usize = PAGE_WIDTH / 2;
+const RULE_WIDTH: usize = PAGE_WIDTH * 2 / 5;
 
 pub fn figure(rules: &RuleSet) -> String {
     let mut tex: String = format!("{OPENING}\\section*{{Rule set {}}}\n", code(&rules.name).tex);

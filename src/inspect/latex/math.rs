@@ -7,10 +7,10 @@ use crate::support::abbreviate;
 const LONGEST: usize = 400;
 
 /// Longer spellings come before their prefixes.
-const SYMBOLS: [(&str, &str); 30] = [
+const SYMBOLS: [(&str, &str); 38] = [
     (":<~", r"\mathrel{{:}{\lesssim}}"),
     ("<~:", r"\mathrel{{\lesssim}{:}}"),
-    ("...", r"\;\dots"),
+    ("...", r"\ \ldots\ "),
     ("<~", r"\lesssim"),
     ("=>", r"\Rightarrow"),
     ("<=", r"\Leftarrow"),
@@ -20,6 +20,14 @@ const SYMBOLS: [(&str, &str); 30] = [
     (":=", r"\mathrel{:=}"),
     ("::", r"\mathrel{::}"),
     ("==", r"\mathrel{==}"),
+    ("!=", r"\neq"),
+    (">=", r"\geq"),
+    ("++", r"\mathbin{{+}{+}}"),
+    ("&&", r"\mathbin{\&\&}"),
+    ("+.", r"\mathbin{{+}.}"),
+    ("-.", r"\mathbin{{-}.}"),
+    ("*.", r"\mathbin{{*}.}"),
+    ("/.", r"\mathbin{/.}"),
     ("/\\", r"\wedge"),
     ("\\/", r"\vee"),
     ("\\", r"\lambda"),
@@ -91,11 +99,16 @@ pub fn math(text: &str) -> Block {
     let (mut tex, mut rest): (String, &str) = (String::new(), &text);
     // Two operands with a space between them are an application, and mathematics mode would drop that space.
     let (mut after_operand, mut after_space): (bool, bool) = (false, false);
-    let mut open_angles: usize = 0;
+    let (mut open_angles, mut open_brackets): (usize, usize) = (0, 0);
     while let Some(first) = rest.chars().next() {
         let closes_angle: bool = first == '>' && open_angles > 0;
-        let (piece, length): (String, usize) =
-            if closes_angle { ("\\rangle".to_owned(), 1) } else { token(rest, first) };
+        let (piece, length): (String, usize) = match first {
+            _ if closes_angle => ("\\rangle".to_owned(), 1),
+            // Inside brackets it is the operator, and not the checking judgment.
+            '<' if open_brackets > 0 && rest.starts_with("<=") => ("\\leq".to_owned(), 2),
+            _ => token(rest, first),
+        };
+        open_brackets = (open_brackets + usize::from(first == '(')).saturating_sub(usize::from(first == ')'));
         open_angles = open_angles + usize::from(piece == "\\langle") - usize::from(closes_angle);
         let is_word: bool = first.is_alphanumeric() || "^?_".contains(first);
         if after_operand && after_space && (is_word || "([{#".contains(first) || piece == "\\langle") {
@@ -128,7 +141,8 @@ fn token(text: &str, first: char) -> (String, usize) {
         _ if first.is_alphanumeric() || first == '_' => (word(&text[..word_length(text)]), word_length(text)),
         ' ' => (String::new(), 1),
         // A bare `[` or `*` at the start of a row would be read as an argument of the line break before it.
-        '[' | '*' => (format!("{{{first}}}"), 1),
+        '[' => ("{[}".to_owned(), 1),
+        '*' => ("\\ast".to_owned(), 1),
         '(' | ')' | ']' | ',' | ':' | '+' | '-' | '/' | '=' | '<' | '>' | '@' => (first.to_string(), 1),
         _ if !first.is_ascii() => (foreign(first), first.len_utf8()),
         _ => (code(&first.to_string()).tex, first.len_utf8()),

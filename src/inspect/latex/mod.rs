@@ -11,7 +11,7 @@ pub const OPENING: &str = include_str!("opening.tex");
 pub const CLOSING: &str = "\\end{document}\n";
 
 /// About how many characters fit on a line of the page.
-const PAGE_WIDTH: usize = 150;
+const PAGE_WIDTH: usize = 175;
 /// The room between two premises, in characters.
 const GAP: usize = 4;
 

@@ -1,7 +1,7 @@
 //! A derivation as proof trees. What would not fit on a page becomes a named derivation of its own.
 
 use super::math::{code, math, prose};
-use super::{Block, PAGE_WIDTH};
+use super::{Block, GAP, PAGE_WIDTH};
 use crate::inspect::{Focus, Inspection, Outline, Stage, State, Step, Writer};
 use crate::pipeline::Checked;
 use crate::rules::{Judgment, Piece, Sort};
@@ -73,11 +73,14 @@ impl Proof<'_> {
         }
         loop {
             let above: Block = Block::rows(&premises, room);
+            let side_by_side: usize =
+                premises.iter().map(|premise| premise.width + GAP).sum::<usize>().saturating_sub(GAP);
             let largest = premises
                 .iter_mut()
                 .filter(|premise| premise.height > 1)
                 .max_by_key(|premise| premise.width * premise.height);
-            match largest.filter(|_| above.width > room || above.height >= PAGE_HEIGHT) {
+            // Trees in several rows are hard to tell from one tree, so only single lines are stacked.
+            match largest.filter(|_| side_by_side > room || above.height >= PAGE_HEIGHT) {
                 Some(largest) => *largest = self.set_apart(std::mem::take(largest)),
                 None => return Block::inference(&name, &above, &conclusion),
             }
@@ -101,6 +104,9 @@ impl Proof<'_> {
     }
 
     fn judgment(&mut self, id: GoalId) -> Block {
+        if self.inspection.is_item(id) {
+            return code(&self.writer.goal(id));
+        }
         let entry = |(term, ty): (Option<String>, String)| match term {
             Some(term) => Block::row(&[code(&term), math(&ty)], " : ", 2),
             None => math(&ty),

@@ -123,14 +123,14 @@ impl Inspection<'_> {
     fn expressions(&self, steps: &[Step]) -> Vec<(Span, Expression)> {
         let mut found: Map<Span, Expression> = Map::default();
         let reported: Map<NodeId, TypeId> = self.solution.bindings.iter().copied().collect();
-        for Step { goal, span, depth, state, .. } in steps {
+        for Step { goal, span, state, .. } in steps {
             let (judgment, subject) = (self.judgment(*goal), self.derivation[*goal].subject);
             let own: &mut Expression = found.entry(*span).or_default();
             if *state == State::Abandoned {
                 continue;
             }
             own.goal.get_or_insert(*goal);
-            let is_item: bool = *depth == 0 && Some(subject) != self.program.result();
+            let is_item: bool = self.is_item(*goal);
             // What a term is found to have says more than what it is checked against.
             if let Some(slot) = judgment.type_slots().next_back().filter(|_| judgment.subject.is_some() && !is_item)
                 && let is_output = judgment.slots[slot].mode == Mode::Out

@@ -1,0 +1,107 @@
+//! The equalities that one failure rests on.
+
+use super::demands::Demands;
+use super::replay::{Equality, Replay, Target};
+use crate::inspect::Inspection;
+use crate::rules::{Primitive, Schedule, Sort};
+use crate::solve::GoalId;
+use crate::support::Set;
+use crate::types::{Flags, Head, TypeId};
+
+/// The most equalities of one conflict whose own causes are looked for.
+const MOST_SUPPORTS: usize = 100;
+
+impl Inspection<'_> {
+    fn is_equality(&self, id: GoalId) -> bool {
+        matches!(self.primitive(id), Some(Primitive::Equal | Primitive::SetLower | Primitive::SetUpper))
+    }
+
+    /// The existentials whose solutions chose the rules on the way to a failure. Under the batched schedule none does.
+    fn looked_at(&self, failure: GoalId) -> Vec<TypeId> {
+        if self.rules.schedule == Schedule::Batched {
+            return Vec::new();
+        }
+        let path =
+            std::iter::successors(Some(failure), |id| self.decomposed_from(*id)).filter(|id| !self.is_equality(*id));
+        path.flat_map(|id| self.existential_inputs(id)).collect()
+    }
+
+    /// Those of a goal's inputs that are existentials.
+    pub(super) fn existential_inputs(&self, id: GoalId) -> Vec<TypeId> {
+        let inputs = self.judgment(id).inputs().filter(|(_, slot)| slot.sort == Sort::Type);
+        let inputs = inputs.map(|(at, _)| TypeId(self.derivation.slots(id)[at]));
+        inputs.filter(|ty| matches!(self.program.environment.types.head(*ty), Head::Existential(_))).collect()
+    }
+
+    fn own_equalities<'d>(&self, failure: GoalId, demands: &'d Demands) -> &'d [Equality] {
+        demands.failed.get(&self.outermost[failure.index()]).map_or(&[], Vec::as_slice)
+    }
+
+    /// Where the search for what bears on a failure starts.
+    pub(super) fn types_on_path(&self, failure: GoalId, demands: &Demands) -> Vec<TypeId> {
+        let own = self.own_equalities(failure, demands).iter().flat_map(|equality| equality.sides);
+        own.chain(self.looked_at(failure))
+            .filter(|ty| self.program.environment.types.has(*ty, Flags::EXISTENTIAL))
+            .collect()
+    }
+
+    /// The equalities that a failure needs, and whether their constraints are known to be minimal.
+    pub(super) fn causes(
+        &self,
+        failure: GoalId,
+        earlier: &[&[Equality]],
+        demands: &Demands,
+        replay: &mut Replay,
+    ) -> (Vec<GoalId>, bool) {
+        let own: &[Equality] = self.own_equalities(failure, demands);
+        let looked_at: Vec<TypeId> = self.looked_at(failure);
+        if !self.is_equality(failure) && looked_at.is_empty() {
+            return (Vec::new(), true);
+        }
+        let target: Target = replay.target(own, earlier, &looked_at, self.is_equality(failure));
+        let (mut needed, mut is_minimal): (Vec<GoalId>, bool) = replay.minimise(own, earlier, &target);
+        // A rule that closes an open solution restates it, so the bounds that built it do not show as needed.
+        for bounds in own.iter().filter_map(|equality| demands.bounds.get(&equality.sides[0])) {
+            let others = bounds.iter().filter(|bound| self.outermost[bound.index()] < self.outermost[failure.index()]);
+            is_minimal &= others.clone().count() < 2;
+            needed.extend(others);
+        }
+        let supports: Vec<GoalId> = self.supports(&needed, own, earlier, replay);
+        is_minimal &= supports.is_empty();
+        needed.extend(supports);
+        (needed, is_minimal)
+    }
+
+    /// Under the greedy schedule a constraint may yield an equality only because of an earlier solution. These are the
+    /// equalities of other constraints that gave such solutions.
+    fn supports(
+        &self,
+        needed: &[GoalId],
+        own: &[Equality],
+        earlier: &[&[Equality]],
+        replay: &mut Replay,
+    ) -> Vec<GoalId> {
+        let owner = |id: GoalId| self.outermost[id.index()];
+        let mut owners: Set<GoalId> = needed.iter().map(|id| owner(*id)).collect();
+        let (mut pending, mut supports): (Vec<GoalId>, Vec<GoalId>) = (needed.to_vec(), Vec::new());
+        for _ in 0..MOST_SUPPORTS {
+            let Some(id) = pending.pop() else { break };
+            let looked_at: Vec<TypeId> = self.looked_at(id);
+            if looked_at.is_empty() {
+                continue;
+            }
+            // The members so far come first, so that they are preferred.
+            let before =
+                earlier.iter().chain([&own]).map(|group| &group[..group.partition_point(|other| other.goal < id)]);
+            let mut before: Vec<&[Equality]> = before.filter(|group| !group.is_empty()).collect();
+            before.sort_by_key(|group| !owners.contains(&owner(group[0].goal)));
+            let target: Target = replay.target(&[], &before, &looked_at, false);
+            let (found, _): (Vec<GoalId>, bool) = replay.minimise(&[], &before, &target);
+            let found: Vec<GoalId> = found.into_iter().filter(|other| !owners.contains(&owner(*other))).collect();
+            owners.extend(found.iter().map(|other| owner(*other)));
+            pending.extend(&found);
+            supports.extend(found);
+        }
+        supports
+    }
+}
