@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use crate::common::Folder;
 
-const PROGRAMS: usize = 600;
+const PROGRAMS: usize = 1500;
 
 #[derive(Clone, Debug, PartialEq)]
 enum Type {
@@ -139,6 +139,6 @@ fn every_conflict_is_minimal() {
     for set in ["standard", "gpc", "greedy"] {
         let sizes = judged_sizes(set);
         let long = sizes.iter().filter(|size| **size >= 3).count();
-        assert!(sizes.len() > PROGRAMS / 3 && long > PROGRAMS / 30, "{set}: {} judged, {long} long", sizes.len());
+        assert!(sizes.len() > PROGRAMS / 4 && long > PROGRAMS / 60, "{set}: {} judged, {long} long", sizes.len());
     }
 }

@@ -14,7 +14,7 @@ pub fn tool(names: &[&str], version_flag: &str, test: &str) -> Option<Command> {
     if found.is_none() {
         assert!(std::env::var_os("GRADUS_REQUIRE_TOOLS").is_none(), "{test} needs {}", names[0]);
         // The test harness captures `eprintln!`.
-        writeln!(std::io::stderr(), "skipped {test}: {} is not installed", names[0]).unwrap();
+        let _ = writeln!(std::io::stderr(), "skipped {test}: {} is not installed", names[0]);
     }
     found
 }

@@ -60,6 +60,7 @@ impl Inspection<'_> {
         }
         let target: Target = replay.target(own, earlier, &looked_at, self.is_equality(failure));
         let (mut needed, mut is_minimal): (Vec<GoalId>, bool) = replay.minimise(own, earlier, &target);
+        is_minimal &= self.is_equality(failure) || !self.may_fail_sooner(failure, &needed, earlier, replay);
         // A rule that closes an open solution restates it, so the bounds that built it do not show as needed.
         for bounds in own.iter().filter_map(|equality| demands.bounds.get(&equality.sides[0])) {
             let others = bounds.iter().filter(|bound| self.outermost[bound.index()] < self.outermost[failure.index()]);
@@ -70,6 +71,29 @@ impl Inspection<'_> {
         is_minimal &= supports.is_empty();
         needed.extend(supports);
         (needed, is_minimal)
+    }
+
+    /// With fewer solutions, other greedy rules would apply to the failing constraint, and they might fail too. That is
+    /// likely if its two sides cannot be made equal even without some of the constraints that are `needed`.
+    fn may_fail_sooner(
+        &self,
+        failure: GoalId,
+        needed: &[GoalId],
+        earlier: &[&[Equality]],
+        replay: &mut Replay,
+    ) -> bool {
+        let goal: GoalId = self.outermost[failure.index()];
+        let Some((left, right)) = self.judgment(goal).sides() else { return false };
+        let sides: [TypeId; 2] = [left, right].map(|slot| TypeId(self.derivation.slots(goal)[slot]));
+        let owners = |goals: &[GoalId]| -> Set<GoalId> {
+            goals.iter().map(|id| self.outermost[id.index()]).chain([goal]).collect()
+        };
+        let members: Set<GoalId> = owners(needed);
+        let kept = earlier.iter().copied().filter(|group| members.contains(&self.outermost[group[0].goal.index()]));
+        let target: Target = replay.target(&[], &[], &[], true);
+        let (fewer, conflicts): (Vec<GoalId>, bool) =
+            replay.minimise(&[Equality { goal, sides }], &kept.collect::<Vec<_>>(), &target);
+        conflicts && owners(&fewer).len() < members.len()
     }
 
     /// Under the greedy schedule a constraint may yield an equality only because of an earlier solution. These are the

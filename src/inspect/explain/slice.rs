@@ -29,8 +29,8 @@ pub fn sharing(types: &Types, constraints: &[(GoalId, Vec<Equality>)], seeds: &[
         side(*constraint, *ty) <-- for (constraint, ty) in &sides;
         touches(*failure, *ty) <-- for (failure, ty) in &starts;
         // The types in constraints are taken apart.
-        part_of(part, *whole) <-- side(_, whole), for part in open_parts(*whole);
-        part_of(part, *whole) <-- part_of(whole, _), for part in open_parts(*whole);
+        part_of(part, *whole) <-- side(_constraint, whole), for part in open_parts(*whole);
+        part_of(part, *whole) <-- part_of(whole, _outer), for part in open_parts(*whole);
         // A type shares its existentials with its parts, and with the types that it is a part of.
         touches(*failure, part) <-- touches(failure, whole), for part in open_parts(*whole);
         touches(*failure, *whole) <-- touches(failure, part), part_of(part, whole);
