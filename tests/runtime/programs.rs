@@ -29,9 +29,12 @@ impl Generator {
         let original = outline.filled(&Type::filling(&mut self.rng, self.features, family));
         let mut lines = vec![format!("{DECLARATIONS}let first : {original} = {}", self.value(&original))];
         let (mut term, mut current, mut precise) = ("first".to_owned(), original.clone(), original.clone());
+        // A ring holds the slot both in a field and in a cell, and a second change could fail in the other one.
+        let mut changes = if outline.to_string().contains("Ring") { 1 } else { usize::MAX };
         for _ in 0..self.rng.usize(1..7) {
             let mut targets = Vec::new();
-            if self.rng.usize(..4) == 0 {
+            if self.rng.usize(..4) == 0 && changes > 0 {
+                changes -= 1;
                 precise = outline.filled(&Type::filling(&mut self.rng, self.features, family));
                 targets.push(outline.filled(&Type::Unknown).loosened(&mut self.rng, self.features));
             }

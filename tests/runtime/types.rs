@@ -78,7 +78,8 @@ impl Type {
             [INT, Type::Named("Top"), Type::Applied("List", INT.into())],
             [arrow(INT, INT), arrow(BOOL, INT), arrow(INT, BOOL)],
             [Type::Named("Xml"), Type::Named("Html"), Type::Named("Xml")],
-            [vec![("x", INT)], vec![("x", INT), ("y", BOOL)], vec![]].map(|fields| Type::Record(fields, false)),
+            [vec![("x", INT)], vec![("x", INT), ("y", BOOL)], vec![("x", INT)]]
+                .map(|fields| Type::Record(fields, false)),
             [variant(vec![("A", INT)]), variant(vec![("A", INT), ("B", BOOL)]), variant(vec![("B", BOOL)])],
         ];
         families[family % families.len()][rng.usize(..3)].clone()

@@ -1,7 +1,7 @@
 //! Calls of any function with any number of arguments, and returns through a pending cast.
 
 use super::code::{Function, RESUME, Register};
-use super::coercion::{CoercionId, End, IDENTITY, Middle};
+use super::coercion::{CoercionId, IDENTITY};
 use super::value::{Kind, Value};
 use super::{Frame, Machine};
 use crate::eval::outcome::{self, Step};
@@ -124,7 +124,9 @@ impl Machine<'_, '_> {
         loop {
             taken += 1;
             self.stack[self.base + taken] = self.coerce(self.stack[self.base + taken], argument)?;
-            let Some(next) = (taken < count.min(wanted)).then(|| self.on_function(result)).flatten() else { break };
+            let Some(next) = (taken < count.min(wanted)).then(|| self.coercions.on_function(result)).flatten() else {
+                break;
+            };
             (argument, result) = next;
         }
         self.stack[self.base] = inner;
@@ -133,17 +135,5 @@ impl Machine<'_, '_> {
             self.defer(result);
         }
         Ok(taken)
-    }
-
-    /// The coercions of an argument and a result, if all that `coercion` does to a closure is to add those.
-    fn on_function(&self, coercion: CoercionId) -> Option<(CoercionId, CoercionId)> {
-        let (steps, facts) = (self.coercions.get(coercion), self.coercions.facts(coercion));
-        match steps.middle {
-            _ if steps.end != End::Nothing => None,
-            _ if steps.check.is_some() && facts.check_passes != Kind::CLOSURE.shape() => None,
-            Middle::Identity => Some((IDENTITY, IDENTITY)),
-            Middle::Function(argument, result) => Some((argument, result)),
-            _ => None,
-        }
     }
 }

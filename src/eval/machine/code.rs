@@ -28,6 +28,8 @@ pub enum Op {
     /// Register 0 counts the arguments after it, and the function to apply to them follows those.
     Resume,
     Move { to: Register, from: Register },
+    /// Two moves in turn, each to its first register from its second.
+    MoveTwo { first: (Register, Register), second: (Register, Register) },
     Load { to: Register, value: Value },
     Global { to: Register, slot: u32 },
     SetGlobal { slot: u32, from: Register },
@@ -40,6 +42,9 @@ pub enum Op {
     Divide { to: Register, left: Register, right: Register },
     Remainder { to: Register, left: Register, right: Register },
     AddConstant { to: Register, left: Register, right: i64 },
+    MultiplyConstant { to: Register, left: Register, right: i64 },
+    DivideConstant { to: Register, left: Register, right: i64 },
+    RemainderConstant { to: Register, left: Register, right: i64 },
     IsLess { left: Register, right: Register, otherwise: Address },
     IsAtMost { left: Register, right: Register, otherwise: Address },
     IsEqual { left: Register, right: Register, otherwise: Address },
@@ -57,20 +62,26 @@ pub enum Op {
     Jump { target: Address },
 
     /// Calls a known function with all its arguments. Until the code is linked, `entry` is the function's number.
-    Call { entry: Address, at: Register, closure: Register },
-    TailCall { entry: Address, at: Register, closure: Register, count: u32 },
+    Call { entry: Address, at: Register },
+    /// For a function that captures something, and so needs its closure.
+    CallClosure { entry: Address, at: Register, closure: Register },
+    /// Makes the last two moves that put the arguments in place, and jumps.
+    TailCall { entry: Address, first: (Register, Register), second: (Register, Register) },
     /// Calls any function with `count` arguments.
     Apply { at: Register, count: u32 },
     TailApply { at: Register, count: u32 },
     /// Instantiates the value at `at`. Under `generic`, the type is in the next register.
     Instantiate { at: Register, is_tail: bool },
     Return { from: Register },
+    ReturnConstant { value: Value },
 
     Allocate { to: Register, first: Register, count: u32, tag: u64 },
     AllocatePair { to: Register, left: Register, right: Register, tag: u64 },
     /// If the value has this tag, puts its fields in the registers from `first` on. Unless the value is of type `?`,
     /// another shape is an error.
     Unpack { value: Register, first: Register, tag: u64, is_unknown: bool, otherwise: Address },
+    /// The same, for a tag with two fields.
+    UnpackPair { value: Register, first: Register, tag: u64, is_unknown: bool, otherwise: Address },
     /// Whether a value of type `?` has the head of this type.
     HasHead { value: Register, ty: TypeId, shape: Shape, otherwise: Address },
     /// Like `Unpack`, for a pattern that takes a constructor of any open type.
@@ -78,7 +89,8 @@ pub enum Op {
     NoCase,
     /// A variable without a value: an assumed one, or in an ill-typed core one out of scope.
     Missing { variable: VariableId, is_assumed: bool },
-    Select { to: Register, record: Register, label: Symbol },
+    /// It stands in for `check`, a cast that does nothing to a record that has the field.
+    Select { to: Register, record: Register, label: Symbol, check: CoercionId },
     Without { to: Register, record: Register, label: Symbol },
     /// A record with the fields of both, those of `newer` first.
     Extend { to: Register, newer: Register, older: Register },
@@ -99,6 +111,29 @@ pub enum Op {
 }
 
 impl Op {
+    /// The register that an instruction writes, if it does nothing else and reads all its operands first.
+    pub fn result(&mut self) -> Option<&mut Register> {
+        match self {
+            Op::Load { to, .. }
+            | Op::Global { to, .. }
+            | Op::Captured { to, .. }
+            | Op::Add { to, .. }
+            | Op::Subtract { to, .. }
+            | Op::Multiply { to, .. }
+            | Op::Divide { to, .. }
+            | Op::Remainder { to, .. }
+            | Op::AddConstant { to, .. }
+            | Op::MultiplyConstant { to, .. }
+            | Op::DivideConstant { to, .. }
+            | Op::RemainderConstant { to, .. }
+            | Op::Operate { to, .. }
+            | Op::Allocate { to, .. }
+            | Op::AllocatePair { to, .. }
+            | Op::Cast { to, .. } => Some(to),
+            _ => None,
+        }
+    }
+
     /// Where a test or a jump goes.
     pub fn target(&mut self) -> Option<&mut Address> {
         match self {
@@ -112,6 +147,7 @@ impl Op {
             | Op::Is { otherwise, .. }
             | Op::IsSame { otherwise, .. }
             | Op::Unpack { otherwise, .. }
+            | Op::UnpackPair { otherwise, .. }
             | Op::HasHead { otherwise, .. }
             | Op::UnpackOpen { otherwise, .. }
             | Op::Jump { target: otherwise } => Some(otherwise),

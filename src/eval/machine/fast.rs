@@ -1,7 +1,7 @@
 //! The inner loop: the common case of each instruction, with no call that could run the program or fail.
 
-use super::code::{Function, Op, Register};
-use super::coercion::IDENTITY;
+use super::code::{Function, Op};
+use super::coercion::{CoercionId, IDENTITY};
 use super::value::{Kind, Shape, Value};
 use super::{Frame, Machine};
 use crate::eval::primitives::Primitive;
@@ -20,6 +20,16 @@ impl Machine<'_, '_> {
                 registers[$register as usize]
             };
         }
+        // Word by word. Results are stored that way, and one wide load of two fresh stores stalls the processor.
+        macro_rules! copy {
+            ($to:expr, $from:expr) => {{
+                $to.tag = $from.tag;
+                $to.bits = $from.bits;
+            }};
+            ($pair:expr) => {
+                copy!(register!($pair.0), register!($pair.1))
+            };
+        }
         macro_rules! integer {
             ($register:expr) => {
                 match register!($register).as_int() {
@@ -36,45 +46,78 @@ impl Machine<'_, '_> {
                 }
             };
         }
+        macro_rules! jump {
+            ($address:expr) => {{
+                next = $address as usize;
+                continue;
+            }};
+        }
         macro_rules! test {
             ($holds:expr, $otherwise:expr) => {
                 if !$holds {
-                    next = $otherwise as usize;
-                    continue;
+                    jump!($otherwise)
                 }
             };
         }
-        macro_rules! call {
-            ($entry:expr, $at:expr) => {{
-                if self.fuel == 0
-                    || $at as usize + self.window > registers.len()
-                    || self.frames.len() >= self.options.max_frames
-                {
+        macro_rules! spend_fuel {
+            () => {
+                match self.fuel.checked_sub(1) {
+                    Some(fuel) => self.fuel = fuel,
+                    None => break,
+                }
+            };
+        }
+        macro_rules! push_frame {
+            ($at:expr, $pending:expr) => {
+                if $at as usize + self.window > registers.len() || self.frames.len() >= self.options.max_frames {
                     break;
                 }
-                self.fuel -= 1;
-                self.frames.push(Frame { return_to: next as u32 + 1, base: self.base as u32, pending: IDENTITY });
+                spend_fuel!();
+                self.frames.push(Frame { return_to: next as u32 + 1, base: self.base as u32, pending: $pending });
                 self.base += $at as usize;
                 registers = &mut registers[$at as usize..];
-                next = $entry as usize;
-                continue;
+            };
+        }
+        macro_rules! defer {
+            ($coercion:expr) => {
+                if let Some(frame) = self.frames.last_mut() {
+                    frame.pending = self.coercions.compose($coercion, frame.pending);
+                }
+            };
+        }
+        macro_rules! leave {
+            ($result:expr) => {{
+                let passes = |frame: &mut Frame| {
+                    frame.pending == IDENTITY || self.coercions.passes(frame.pending, $result.shape())
+                };
+                let Some(frame) = self.frames.pop_if(passes) else { break };
+                copy!(registers[0], $result);
+                self.base = frame.base as usize;
+                registers = &mut self.stack[self.base..];
+                jump!(frame.return_to)
             }};
         }
-        macro_rules! tail_call {
-            ($entry:expr, $closure:expr, $at:expr, $count:expr) => {{
-                if self.fuel == 0 {
+        macro_rules! unpacked {
+            ($value:expr, $tag:expr, $is_unknown:expr, $otherwise:expr) => {{
+                let object: Value = register!($value);
+                if object.tag != $tag && object.shape() != Shape::of($tag) && !$is_unknown {
                     break;
                 }
-                self.fuel -= 1;
-                registers[0] = register!($closure);
-                move_arguments(registers, $at, $count);
-                next = $entry as usize;
-                continue;
+                test!(object.tag == $tag, $otherwise);
+                object
             }};
         }
+        // The closure that a call runs at once, its entry, and the cast of its result.
         macro_rules! saturated {
             ($at:expr, $count:expr) => {{
-                let callee: Value = register!($at);
+                let (mut callee, mut result): (Value, CoercionId) = (register!($at), IDENTITY);
+                if callee.kind() == Kind::PROXY {
+                    let arguments: &[Value] = &registers[$at as usize + 1..][..$count as usize];
+                    let proxy: (CoercionId, CoercionId) = self.heap.coercions_of(callee);
+                    let Some(coercion) = self.coercions.past_arguments(proxy, arguments) else { break };
+                    callee = self.heap.field(callee, 0);
+                    result = if self.coercions.is_inert(coercion) { IDENTITY } else { coercion };
+                }
                 if callee.kind() != Kind::CLOSURE {
                     break;
                 }
@@ -82,13 +125,17 @@ impl Machine<'_, '_> {
                 if function.arity != $count {
                     break;
                 }
-                function.entry
+                (callee, function.entry, result)
             }};
         }
 
         loop {
             match code[next] {
-                Op::Move { to, from } => register!(to) = register!(from),
+                Op::Move { to, from } => copy!((to, from)),
+                Op::MoveTwo { first, second } => {
+                    copy!(first);
+                    copy!(second);
+                }
                 Op::Load { to, value } => register!(to) = value,
                 Op::Global { to, slot } => register!(to) = self.globals[slot as usize],
                 Op::SetGlobal { slot, from } => self.globals[slot as usize] = register!(from),
@@ -100,6 +147,9 @@ impl Machine<'_, '_> {
                 Op::Divide { to, left, right } => arithmetic!(to, integer!(left).checked_div(integer!(right))),
                 Op::Remainder { to, left, right } => arithmetic!(to, remainder(integer!(left), integer!(right))),
                 Op::AddConstant { to, left, right } => arithmetic!(to, integer!(left).checked_add(right)),
+                Op::MultiplyConstant { to, left, right } => arithmetic!(to, integer!(left).checked_mul(right)),
+                Op::DivideConstant { to, left, right } => arithmetic!(to, integer!(left).checked_div(right)),
+                Op::RemainderConstant { to, left, right } => arithmetic!(to, remainder(integer!(left), right)),
                 Op::IsLess { left, right, otherwise } => test!(integer!(left) < integer!(right), otherwise),
                 Op::IsAtMost { left, right, otherwise } => test!(integer!(left) <= integer!(right), otherwise),
                 Op::IsEqual { left, right, otherwise } => test!(integer!(left) == integer!(right), otherwise),
@@ -126,52 +176,63 @@ impl Machine<'_, '_> {
                 Op::Primitive { primitive: Primitive::Ord, to, first, .. } if register!(first).kind() == Kind::CHAR => {
                     register!(to) = Value::int(register!(first).bits as i64);
                 }
-                Op::Jump { target } => test!(false, target),
+                Op::Jump { target } => jump!(target),
 
-                Op::Call { entry, at, closure } => {
-                    register!(at) = register!(closure);
-                    call!(entry, at)
+                Op::Call { entry, at } => {
+                    push_frame!(at, IDENTITY);
+                    jump!(entry)
                 }
-                Op::TailCall { entry, at, closure, count } => tail_call!(entry, closure, at, count),
+                Op::CallClosure { entry, at, closure } => {
+                    copy!((at, closure));
+                    push_frame!(at, IDENTITY);
+                    jump!(entry)
+                }
+                Op::TailCall { entry, first, second } => {
+                    spend_fuel!();
+                    copy!(first);
+                    copy!(second);
+                    jump!(entry)
+                }
                 Op::Apply { at, count } => {
-                    let entry: u32 = saturated!(at, count);
-                    call!(entry, at)
+                    let (closure, entry, result): (Value, u32, CoercionId) = saturated!(at, count);
+                    push_frame!(at, result);
+                    registers[0] = closure;
+                    jump!(entry)
                 }
                 Op::TailApply { at, count } => {
-                    let entry: u32 = saturated!(at, count);
-                    tail_call!(entry, at, at, count)
+                    let (closure, entry, result): (Value, u32, CoercionId) = saturated!(at, count);
+                    spend_fuel!();
+                    defer!(result);
+                    registers[0] = closure;
+                    for to in 1..count + 1 {
+                        copy!((to, at + to));
+                    }
+                    jump!(entry)
                 }
                 Op::Instantiate { at, is_tail: false } if !register!(at).awaits_type() => {}
-                Op::Return { from } => {
-                    let result: Value = register!(from);
-                    let passes = |frame: &mut Frame| {
-                        frame.pending == IDENTITY || self.coercions.passes(frame.pending, result.shape())
-                    };
-                    let Some(frame) = self.frames.pop_if(passes) else { break };
-                    registers[0] = result;
-                    (next, self.base) = (frame.return_to as usize, frame.base as usize);
-                    registers = &mut self.stack[self.base..];
-                    continue;
-                }
+                Op::Return { from } => leave!(register!(from)),
+                Op::ReturnConstant { value } => leave!(value),
 
                 Op::Allocate { to, first, count, tag } if !self.heap.is_full() => {
-                    register!(to) = self.heap.allocate(tag, &registers[first as usize..][..count as usize]);
+                    let (object, fields): (Value, &mut [Value]) = self.heap.reserve(tag, count as usize);
+                    for (from, field) in (first..).zip(fields) {
+                        copy!(field, register!(from));
+                    }
+                    register!(to) = object;
                 }
                 Op::AllocatePair { to, left, right, tag } if !self.heap.is_full() => {
-                    register!(to) = self.heap.allocate(tag, &[register!(left), register!(right)]);
+                    let (object, fields): (Value, &mut [Value]) = self.heap.reserve(tag, 2);
+                    copy!(fields[0], register!(left));
+                    copy!(fields[1], register!(right));
+                    register!(to) = object;
                 }
                 Op::Unpack { value, first, tag, is_unknown, otherwise } => {
-                    let object: Value = register!(value);
-                    if object.tag != tag && object.shape() != Shape::of(tag) && !is_unknown {
-                        break;
-                    }
-                    test!(object.tag == tag, otherwise);
-                    match *self.heap.fields(object) {
-                        [] => {}
-                        [only] => register!(first) = only,
-                        [left, right] => (register!(first), register!(first + 1)) = (left, right),
-                        ref fields => (first..).zip(fields).for_each(|(to, field)| register!(to) = *field),
-                    }
+                    let fields: &[Value] = self.heap.fields(unpacked!(value, tag, is_unknown, otherwise));
+                    (first..).zip(fields).for_each(|(to, field)| register!(to) = *field);
+                }
+                Op::UnpackPair { value, first, tag, is_unknown, otherwise } => {
+                    let object: Value = unpacked!(value, tag, is_unknown, otherwise);
+                    (register!(first), register!(first + 1)) = self.heap.pair(object);
                 }
                 Op::HasHead { value, shape, otherwise, .. } => {
                     // These three can also have a head that is not their own.
@@ -182,7 +243,7 @@ impl Machine<'_, '_> {
                     }
                     test!(found == shape, otherwise)
                 }
-                Op::Select { to, record, label } if register!(record).kind() == Kind::RECORD => {
+                Op::Select { to, record, label, .. } if register!(record).kind() == Kind::RECORD => {
                     let labels = &self.coercions.labels[register!(record).detail()];
                     let Some(position) = labels.iter().position(|other| *other == label) else { break };
                     register!(to) = self.heap.field(register!(record), position);
@@ -199,23 +260,17 @@ impl Machine<'_, '_> {
                 Op::Cast { to, from, passes, .. } if register!(from).shape() == passes => {
                     register!(to) = register!(from);
                 }
-                Op::Defer { coercion } => match self.frames.last_mut() {
-                    Some(frame) => frame.pending = self.coercions.compose(coercion, frame.pending),
-                    None => break,
-                },
-                _ => break,
+                Op::Defer { coercion } => defer!(coercion),
+                // Listed in full, so that the dispatch needs no range check.
+                Op::Halt | Op::Resume | Op::IsSame { .. } | Op::Primitive { .. } | Op::Instantiate { .. } => break,
+                Op::Allocate { .. } | Op::AllocatePair { .. } | Op::UnpackOpen { .. } | Op::NoCase => break,
+                Op::Missing { .. } | Op::Select { .. } | Op::Without { .. } | Op::Extend { .. } => break,
+                Op::Read { .. } | Op::Write { .. } | Op::Cast { .. } | Op::CastOpen { .. } => break,
+                Op::DeferOpen { .. } | Op::CloseType { .. } | Op::Seal { .. } | Op::Unseal { .. } => break,
             }
             next += 1;
         }
         self.next = next as u32;
-    }
-}
-
-/// Moves the `count` registers after `at` to the start of the window.
-#[inline(always)]
-fn move_arguments(registers: &mut [Value], at: Register, count: u32) {
-    for index in 1..count as usize + 1 {
-        registers[index] = registers[at as usize + index];
     }
 }
 

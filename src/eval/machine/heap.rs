@@ -9,6 +9,7 @@ use super::value::{Kind, Value};
 /// The words between collections: small enough to stay in the cache.
 const NURSERY: usize = 1 << 15;
 const FIRST_MAJOR: usize = 1 << 18;
+const LARGE: usize = 1 << 19;
 const WORD: usize = size_of::<Value>();
 /// What a string costs besides its text.
 const STRING_OVERHEAD: usize = 32;
@@ -96,6 +97,14 @@ impl Heap {
         Value { tag, bits: address as u64 }
     }
 
+    /// A new object with at least one field, and its fields to fill in.
+    #[inline(always)]
+    pub fn reserve(&mut self, tag: u64, count: usize) -> (Value, &mut [Value]) {
+        let address: usize = self.words.len();
+        self.words.extend(std::iter::repeat_n(header(count), count + 1));
+        (Value { tag, bits: address as u64 }, &mut self.words[address + 1..])
+    }
+
     pub fn allocate_string(&mut self, text: Box<str>) -> Value {
         let bytes: usize = text.len() + STRING_OVERHEAD;
         self.string_bytes += bytes;
@@ -111,6 +120,13 @@ impl Heap {
     #[inline]
     pub fn field(&self, object: Value, index: usize) -> Value {
         self.words[object.address() + 1 + index]
+    }
+
+    /// The fields of an object that has two.
+    #[inline]
+    pub fn pair(&self, object: Value) -> (Value, Value) {
+        let second: Value = self.words[object.address() + 2];
+        (self.words[object.address() + 1], second)
     }
 
     #[inline]
@@ -193,12 +209,15 @@ impl Heap {
         self.old = self.top();
         // Each collection reads all the roots, so with many of them it must be rarer.
         self.full_at = self.words.len() + NURSERY.max(root_count);
+        // The roots take their share of the memory too, but are not copied.
+        let capacity: usize = self.capacity.saturating_sub(root_count / 2);
         if is_major {
             self.survivors = Vec::new();
-            let ceiling: usize = self.capacity + self.capacity / 4;
-            self.major_at = (2 * self.size() + FIRST_MAJOR + 2 * root_count).min(ceiling);
+            self.major_at = 2 * self.size() + FIRST_MAJOR + 2 * root_count;
         }
-        !is_major || self.size() <= self.capacity
+        self.major_at = self.major_at.min(capacity + capacity / 4);
+        reserve_for_good(&mut self.words, self.capacity + self.capacity / 2);
+        !is_major || self.size() <= capacity
     }
 }
 
@@ -207,6 +226,15 @@ impl Floor {
     fn is_below(self, value: Value) -> bool {
         value.kind() >= Kind::STRING
             && value.address() >= if value.kind() == Kind::STRING { self.strings } else { self.words }
+    }
+}
+
+/// Gives a vector that has grown large all the room that it can come to need. Untouched room costs no memory, whereas
+/// each doubling would hold the old and the new copy at once.
+pub fn reserve_for_good(words: &mut Vec<Value>, most: usize) {
+    if words.len() > LARGE {
+        // If the system refuses, the vector just goes on doubling.
+        words.try_reserve_exact(most.min(LARGE << 8).saturating_sub(words.len())).ok();
     }
 }
 

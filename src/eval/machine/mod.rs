@@ -24,7 +24,7 @@ use smallvec::SmallVec;
 use self::cells::CellTypes;
 use self::code::{Address, HALT, Op, Program, START, entry_at};
 use self::coercion::{CoercionId, Coercions, IDENTITY};
-use self::heap::Heap;
+use self::heap::{Heap, reserve_for_good};
 use self::seals::Seals;
 use self::value::Value;
 use super::outcome::{self, Step, located};
@@ -155,6 +155,7 @@ impl Machine<'_, '_> {
         if base > allowed.min(u32::MAX as usize / 2) {
             return Err(outcome::out_of_frames(&self.options));
         }
+        reserve_for_good(&mut self.stack, allowed.saturating_add(2 * self.window));
         self.stack.resize(base + self.window + (base + 32).min(1 << 12), Value::UNIT);
         Ok(())
     }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::coercion::{Fate, Field, IDENTITY, Row};
 use super::value::{Kind, Value, variant_tag};
 use super::{Machine, Values};
-use crate::eval::outcome::{Label, Outcome, Step};
+use crate::eval::outcome::{Label, Step};
 use crate::eval::runtime_types::{BUNDLE, pair_by_label};
 use crate::syntax::Symbol;
 
@@ -32,15 +32,18 @@ impl Machine<'_, '_> {
         self.heap.allocate(Kind::RECORD.tag(self.coercions.labels.intern_slice(&labels)), &values)
     }
 
-    pub(super) fn lacks_field(&self, record: Value, label: Symbol) -> Box<Outcome> {
-        self.stuck(&format!("a record with a field `{}`", self.core.names.text(label)), record)
+    /// The place of a record's first field with this label.
+    pub(super) fn position(&self, record: Value, label: Symbol) -> Step<usize> {
+        let labels: &[Symbol] =
+            if record.kind() == Kind::RECORD { &self.coercions.labels[record.detail()] } else { &[] };
+        let stuck = || self.stuck(&format!("a record with a field `{}`", self.core.names.text(label)), record);
+        labels.iter().position(|other| *other == label).ok_or_else(stuck)
     }
 
     #[inline(never)]
     pub(super) fn without(&mut self, record: Value, label: Symbol) -> Step<Value> {
         let mut fields: Fields = self.checked_fields(record)?;
-        let position: Option<usize> = fields.iter().position(|(other, _)| *other == label);
-        fields.remove(position.ok_or_else(|| self.lacks_field(record, label))?);
+        fields.remove(self.position(record, label)?);
         Ok(self.make_record(&fields))
     }
 
@@ -55,8 +58,9 @@ impl Machine<'_, '_> {
     #[inline(never)]
     pub(super) fn convert_record(&mut self, record: Value, row: Row) -> Step<Value> {
         let count: usize = self.heap.fields(record).len();
-        let mut kept: Fields = Fields::new();
-        let (mut listed, mut is_changed): (usize, bool) = (0, false);
+        // Only once a field has changed.
+        let mut kept: Option<Fields> = None;
+        let mut listed: usize = 0;
         for position in 0..count {
             let name: Symbol = self.coercions.labels[record.detail()][position];
             let field: Field = match self.coercions.fields[row.fields].get(listed) {
@@ -69,9 +73,11 @@ impl Machine<'_, '_> {
             };
             let before: Value = self.heap.field(record, position);
             let after: Value = self.coerce(before, field.coercion)?;
-            is_changed |= after != before || field.fate == Fate::Drop;
+            if kept.is_none() && (after != before || field.fate == Fate::Drop) {
+                kept = Some(Fields::from_slice(&self.fields_of(record)[..position]));
+            }
             match field.fate {
-                Fate::Keep => kept.push((name, after)),
+                Fate::Keep => kept.iter_mut().for_each(|kept| kept.push((name, after))),
                 Fate::Drop => {}
                 Fate::Reject(label) => return Err(self.blame(label, record)),
             }
@@ -79,8 +85,7 @@ impl Machine<'_, '_> {
         match self.coercions.fields[row.fields].get(listed) {
             Some((_, Field { missing: Some(label), .. })) => Err(self.blame(*label, record)),
             Some(_) => Err(self.stuck(super::casts::SOURCE_TYPE, record)),
-            None if is_changed => Ok(self.make_record(&kept)),
-            None => Ok(record),
+            None => Ok(kept.as_ref().map_or(record, |kept| self.make_record(kept))),
         }
     }
 

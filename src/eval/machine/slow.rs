@@ -23,13 +23,14 @@ impl Machine<'_, '_> {
     pub(super) fn run_slow(&mut self, op: Op) -> Step<()> {
         self.next += 1;
         let (to, value): (Register, Value) = match op {
-            Op::Call { at, .. } => return self.retry_call(at),
+            Op::Call { at, .. } | Op::CallClosure { at, .. } => return self.retry_call(at),
             Op::TailCall { .. } => return Err(outcome::out_of_fuel(&self.options)),
             Op::Apply { at, count } => return self.push_frame(at as usize).and_then(|()| self.enter(count as usize)),
             Op::TailApply { at, count } => return self.tail_apply(at as usize, count as usize),
             Op::Resume => return self.resume(),
             Op::Instantiate { at, is_tail } => return self.instantiate_at(at as usize, is_tail),
             Op::Return { from } => return self.leave(self.get(from)),
+            Op::ReturnConstant { value } => return self.leave(value),
             Op::Cast { to, from, coercion, .. } => (to, self.coerce(self.get(from), coercion)?),
             Op::CastOpen { to, from, scheme, first } => {
                 let coercion: CoercionId = self.close_cast(scheme, first)?;
@@ -47,7 +48,10 @@ impl Machine<'_, '_> {
             Op::Primitive { primitive, to, first, second } => {
                 (to, self.primitive(primitive, [self.get(first), self.get(second)])?)
             }
-            Op::Select { record, label, .. } => return Err(self.lacks_field(self.get(record), label)),
+            Op::Select { to, record, label, check } => {
+                let record: Value = self.coerce(self.get(record), check)?;
+                (to, self.heap.field(record, self.position(record, label)?))
+            }
             Op::Without { to, record, label } => (to, self.without(self.get(record), label)?),
             Op::Extend { to, newer, older } => (to, self.extend(self.get(newer), self.get(older))?),
             Op::Read { to, reference } => (to, self.read(self.get(reference))?),
@@ -65,7 +69,7 @@ impl Machine<'_, '_> {
                 (self.plain(self.get(left)) == self.plain(self.get(right)), otherwise)
             }
             // An undeclared constructor is of any open type.
-            Op::Unpack { value, tag, otherwise, .. }
+            Op::Unpack { value, tag, otherwise, .. } | Op::UnpackPair { value, tag, otherwise, .. }
                 if [self.get(value), Value::bare(tag)].iter().all(|one| one.kind() == Kind::DATA)
                     && [self.get(value).shape(), Shape::of(tag)].contains(&Shape::UNDECLARED) =>
             {
@@ -103,9 +107,13 @@ impl Machine<'_, '_> {
                 name if is_assumed => error(outcome::assumed(name), None),
                 name => outcome::unbound(name),
             },
-            (_, Op::Is { left: value, .. } | Op::IsSame { left: value, .. } | Op::Unpack { value, .. }) => {
-                self.stuck("a value of the pattern's type", self.get(value))
-            }
+            (
+                _,
+                Op::Is { left: value, .. }
+                | Op::IsSame { left: value, .. }
+                | Op::Unpack { value, .. }
+                | Op::UnpackPair { value, .. },
+            ) => self.stuck("a value of the pattern's type", self.get(value)),
             _ => Box::new(Outcome::Stuck(format!("the machine cannot run {op:?}"))),
         })
     }

@@ -1,7 +1,7 @@
 //! What can be said of a coercion without a value to apply it to.
 
-use super::{Coercion, CoercionId, Coercions, Delay, End, Fate, Field, Middle};
-use crate::eval::machine::value::Shape;
+use super::{Coercion, CoercionId, Coercions, Delay, End, Fate, Field, IDENTITY, Middle};
+use crate::eval::machine::value::{Kind, Shape, Value};
 use crate::support::Set;
 use crate::syntax::Symbol;
 use crate::types::TypeId;
@@ -98,6 +98,43 @@ impl Coercions<'_> {
                 ..of_parts(&[first, second], true)
             },
         }
+    }
+
+    /// The coercions of an argument and a result, if all that `coercion` does to a closure is to add those.
+    #[inline]
+    pub fn on_function(&self, coercion: CoercionId) -> Option<(CoercionId, CoercionId)> {
+        let (steps, facts) = (self.get(coercion), self.facts(coercion));
+        match steps.middle {
+            _ if steps.end != End::Nothing => None,
+            _ if steps.check.is_some() && facts.check_passes != Kind::CLOSURE.shape() => None,
+            Middle::Identity => Some((IDENTITY, IDENTITY)),
+            Middle::Function(argument, result) => Some((argument, result)),
+            _ => None,
+        }
+    }
+
+    /// The coercion of the result, if a proxy with these coercions lets all the arguments through as they are.
+    #[inline]
+    pub fn past_arguments(&self, mut proxy: (CoercionId, CoercionId), arguments: &[Value]) -> Option<CoercionId> {
+        let (last, earlier) = arguments.split_last()?;
+        for argument in earlier {
+            proxy = self.on_function(proxy.1).filter(|_| self.passes(proxy.0, argument.shape()))?;
+        }
+        self.passes(proxy.0, last.shape()).then_some(proxy.1)
+    }
+
+    /// Whether the coercion does nothing to a record that has this label.
+    pub fn only_requires(&self, id: CoercionId, label: Symbol) -> bool {
+        let Coercion { check, middle: Middle::Record(row), end: End::Nothing, .. } = *self.get(id) else {
+            return false;
+        };
+        let is_harmless = |(name, field): &(Symbol, Field)| {
+            (*name == label || field.missing.is_none()) && self.is_inert(field.coercion) && field.fate == Fate::Keep
+        };
+        (check.is_none() || self.facts(id).check_passes == Kind::RECORD.shape())
+            && row.rest == Some(Fate::Keep)
+            && self.fields[row.fields].iter().all(is_harmless)
+            && self.fields[row.fields].iter().filter(|(name, _)| *name == label).count() == 1
     }
 
     /// The types in these coercions that could hold a seal on which they depend.

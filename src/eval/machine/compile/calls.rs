@@ -31,16 +31,15 @@ impl Compiler<'_, '_> {
                 if let Some(known) = self.variables[variable.index()].known
                     && let Some((arguments, span)) = self.saturating(known, &mut actions) =>
             {
-                let is_tail: bool = actions.is_empty() && known.primitive.is_none();
-                match self.direct_call(variable, known, &arguments, at) {
-                    (call, Some(tail_call)) => {
-                        if self.end_with(tail_call, span, target, is_tail) {
-                            return;
-                        }
-                        self.emit_at(call, span)
-                    }
-                    (call, None) => self.emit_at(call, span),
-                };
+                if let (Target::Return(coercion), [], None) = (target, &actions[..], known.primitive) {
+                    // The calls among the arguments have frames of their own, so the cast can be left first.
+                    self.defer(coercion);
+                    let call: Op = self.tail_call(variable, known.function, &arguments);
+                    self.emit_at(call, span);
+                    return;
+                }
+                let call: Op = self.direct_call(variable, known, &arguments, at);
+                self.emit_at(call, span);
                 at
             }
             _ => self.operand_in(head, at),
@@ -64,20 +63,14 @@ impl Compiler<'_, '_> {
                     (Op::Apply { at, count }, Op::TailApply { at, count }, span)
                 }
             };
-            if self.end_with(tail_call, span, target, actions.is_empty()) {
+            if let (Target::Return(coercion), []) = (target, &actions[..]) {
+                self.defer(coercion);
+                self.emit_at(tail_call, span);
                 return;
             }
             self.emit_at(call, span);
         }
         self.deliver(value, target);
-    }
-
-    /// Emits the tail call if this is the place for one.
-    fn end_with(&mut self, tail_call: Op, span: Option<Span>, target: Target, is_last: bool) -> bool {
-        let (Target::Return(coercion), true) = (target, is_last) else { return false };
-        self.defer(coercion);
-        self.emit_at(tail_call, span);
-        true
     }
 
     fn spine(&mut self, mut term: TermId) -> (TermId, Actions) {
@@ -120,23 +113,20 @@ impl Compiler<'_, '_> {
         None
     }
 
-    /// Evaluates the arguments. Returns the instruction for the call and, unless it is a primitive, for a tail call.
-    fn direct_call(&mut self, name: VariableId, known: Known, arguments: &[TermId], at: Register) -> (Op, Option<Op>) {
+    /// Evaluates the arguments. Returns the instruction for the call.
+    fn direct_call(&mut self, name: VariableId, known: Known, arguments: &[TermId], at: Register) -> Op {
         if let Some(primitive) = known.primitive {
             let (first, second): (Register, Register) = match *arguments {
                 [first, second] => self.operands(first, second, at),
                 _ => (self.operand_in(arguments[0], at), at),
             };
-            return (Op::Primitive { primitive, to: at, first, second }, None);
+            return Op::Primitive { primitive, to: at, first, second };
         }
         self.push_all(arguments);
-        // A function that captures nothing never looks at its closure.
-        let closure: Register = match self.variables[name.index()].location {
-            Location::Constant(_) => 0,
-            _ => self.variable(name, None, at),
-        };
-        let (entry, count): (u32, u32) = (known.function, arguments.len() as u32);
-        (Op::Call { entry, at, closure }, Some(Op::TailCall { entry, at, closure, count }))
+        match self.variables[name.index()].location {
+            Location::Constant(_) => Op::Call { entry: known.function, at },
+            _ => Op::CallClosure { entry: known.function, at, closure: self.variable(name, None, at) },
+        }
     }
 
     /// Evaluates `first`, and the arguments after it that nobody could tell were evaluated before the call.

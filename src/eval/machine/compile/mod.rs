@@ -6,6 +6,7 @@ mod casts;
 mod functions;
 mod operators;
 mod patterns;
+mod tail_calls;
 mod terms;
 
 use self::analysis::Analysis;
@@ -32,6 +33,7 @@ pub fn compile<'a>(core: &'a Core, coercions: &mut Coercions<'a>, options: RunOp
         type_variables: Map::default(),
         captures: vec![Captures::default()],
         top: 1,
+        landing: START,
         strings: Vec::new(),
         string_numbers: Map::default(),
     };
@@ -41,7 +43,7 @@ pub fn compile<'a>(core: &'a Core, coercions: &mut Coercions<'a>, options: RunOp
     compiler.emit(Op::Return { from });
     let Compiler { mut program, strings, .. } = compiler;
     for op in &mut program.code {
-        if let Op::Call { entry, .. } | Op::TailCall { entry, .. } = op {
+        if let Op::Call { entry, .. } | Op::CallClosure { entry, .. } | Op::TailCall { entry, .. } = op {
             *entry = program.functions[*entry as usize].entry;
         }
     }
@@ -61,6 +63,8 @@ struct Compiler<'a, 'b> {
     captures: Vec<Captures>,
     /// The first free register. They are taken and freed like a stack.
     top: Register,
+    /// The last address that control can reach other than from the instruction before it.
+    landing: Address,
     strings: Vec<Box<str>>,
     string_numbers: Map<Symbol, usize>,
 }
@@ -166,6 +170,7 @@ impl Compiler<'_, '_> {
     fn land(&mut self, exits: impl IntoIterator<Item = Address>) {
         let here: Address = self.here();
         for exit in exits {
+            self.landing = here;
             self.program.code[exit as usize].target().into_iter().for_each(|target| *target = here);
         }
     }
@@ -182,9 +187,18 @@ impl Compiler<'_, '_> {
     }
 
     fn copy(&mut self, to: Register, from: Register) {
-        if to != from {
-            self.emit(Op::Move { to, from });
+        match self.last_op() {
+            _ if to == from => {}
+            Some(last @ &mut Op::Move { to: earlier_to, from: earlier_from }) => {
+                *last = Op::MoveTwo { first: (earlier_to, earlier_from), second: (to, from) }
+            }
+            _ => drop(self.emit(Op::Move { to, from })),
         }
+    }
+
+    /// The last instruction, if the next one can only come straight after it.
+    fn last_op(&mut self) -> Option<&mut Op> {
+        if self.landing == self.here() { None } else { self.program.code.last_mut() }
     }
 
     /// The register that holds a local's value: its own, or else `spare`.

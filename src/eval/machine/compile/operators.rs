@@ -33,8 +33,8 @@ impl Compiler<'_, '_> {
     }
 
     /// Evaluates the operands of an operator on integers. The right one stays a constant if that can be negated and
-    /// stepped by one, and the operator `takes_constant`.
-    fn integers(&mut self, left: TermId, right: TermId, takes_constant: bool, spare: Register) -> [Operand; 2] {
+    /// stepped by one.
+    fn integers(&mut self, left: TermId, right: TermId, spare: Register) -> [Operand; 2] {
         let (right, right_check): (TermId, CoercionId) = self.without_check(right, Kind::INT);
         // The left check may wait only if nothing can happen in between.
         let (left, left_check): (TermId, CoercionId) = match self.purity(right) {
@@ -42,7 +42,7 @@ impl Compiler<'_, '_> {
             _ => self.without_check(left, Kind::INT),
         };
         match self.constant(right).and_then(Value::as_int) {
-            Some(number) if takes_constant && number != i64::MIN && number != i64::MAX => {
+            Some(number) if number != i64::MIN && number != i64::MAX => {
                 [Operand::Register(self.operand_in(left, spare), left_check), Operand::Constant(number)]
             }
             _ => {
@@ -69,9 +69,7 @@ impl Compiler<'_, '_> {
     ) -> Register {
         use Operator::{Add, Divide, Multiply, Remainder, Subtract};
         let [first, second]: [Operand; 2] = match (left, operator) {
-            (Some(left), Add | Subtract | Multiply | Divide | Remainder) => {
-                self.integers(left, right, matches!(operator, Add | Subtract), to)
-            }
+            (Some(left), Add | Subtract | Multiply | Divide | Remainder) => self.integers(left, right, to),
             (Some(left), _) => {
                 let (left, right): (Register, Register) = self.operands(left, right, to);
                 [Operand::Register(left, IDENTITY), Operand::Register(right, IDENTITY)]
@@ -84,7 +82,10 @@ impl Compiler<'_, '_> {
         let (left, right): (Register, Register) = (first.register(), second.register());
         let op: Op = match (operator, second) {
             (Add, Operand::Constant(right)) => Op::AddConstant { to, left, right },
-            (_, Operand::Constant(right)) => Op::AddConstant { to, left, right: -right },
+            (Subtract, Operand::Constant(right)) => Op::AddConstant { to, left, right: -right },
+            (Multiply, Operand::Constant(right)) => Op::MultiplyConstant { to, left, right },
+            (Divide, Operand::Constant(right)) => Op::DivideConstant { to, left, right },
+            (Remainder, Operand::Constant(right)) => Op::RemainderConstant { to, left, right },
             (Add, _) => Op::Add { to, left, right },
             (Subtract, _) => Op::Subtract { to, left, right },
             (Multiply, _) => Op::Multiply { to, left, right },
@@ -113,7 +114,7 @@ impl Compiler<'_, '_> {
             }
             Term::Binary(operator, left, right, _) if let Some(opposite) = negation(operator) => {
                 let spare: Register = self.reserve(1);
-                let [left, right]: [Operand; 2] = self.integers(left, right, true, spare);
+                let [left, right]: [Operand; 2] = self.integers(left, right, spare);
                 let test: Op = comparison(if wanted { operator } else { opposite }, left.register(), right);
                 otherwise.push(self.emit_operation(test, Operation::Binary(operator, left, right), None));
             }

@@ -35,7 +35,7 @@ impl Compiler<'_, '_> {
             _ => (vec![self.operand(scrutinee)], false),
         };
         let (top, mut done): (Register, Exits) = (self.top, Exits::new());
-        for (pattern, body) in arms {
+        for (pattern, body) in &self.likely_first(arms) {
             let mut arm: Arm = Arm::default();
             let patterns: &[PatternId] = match core.pattern(*pattern) {
                 Pattern::Tuple(parts) if is_spread => parts,
@@ -53,6 +53,25 @@ impl Compiler<'_, '_> {
         }
         self.emit_at(Op::NoCase, span);
         self.land(done);
+    }
+
+    /// The arms, with one for a constructor without fields moved behind a next one for a constructor with some. No
+    /// value fits both, and a recursion mostly meets the second.
+    fn likely_first(&self, arms: &[(PatternId, TermId)]) -> Vec<(PatternId, TermId)> {
+        let has_fields = |(pattern, _): (PatternId, TermId)| match self.core.pattern(pattern) {
+            Pattern::Construct(_, fields) => Some(!fields.is_empty()),
+            Pattern::Test(_, inner) if let Pattern::Construct(_, fields) = self.core.pattern(*inner) => {
+                (self.options.blame == BlameStrategy::Ud).then_some(!fields.is_empty())
+            }
+            _ => None,
+        };
+        let mut arms: Vec<(PatternId, TermId)> = arms.to_vec();
+        for index in 1..arms.len() {
+            if (has_fields(arms[index - 1]), has_fields(arms[index])) == (Some(false), Some(true)) {
+                arms.swap(index - 1, index);
+            }
+        }
+        arms
     }
 
     fn pattern(&mut self, pattern: PatternId, value: Register, arm: &mut Arm) {
@@ -99,7 +118,10 @@ impl Compiler<'_, '_> {
     fn unpack(&mut self, pattern: PatternId, value: Register, is_unknown: bool, arm: &mut Arm) {
         let Some((tag, parts)) = self.object_pattern(pattern) else { return };
         let first: Register = self.reserve(parts.len());
-        arm.otherwise.push(self.emit(Op::Unpack { value, first, tag, is_unknown, otherwise: 0 }));
+        arm.otherwise.push(self.emit(match parts.len() {
+            2 => Op::UnpackPair { value, first, tag, is_unknown, otherwise: 0 },
+            _ => Op::Unpack { value, first, tag, is_unknown, otherwise: 0 },
+        }));
         parts.into_iter().zip(first..).for_each(|(part, value)| self.pattern(part, value, arm));
     }
 

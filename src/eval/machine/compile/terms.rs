@@ -4,6 +4,7 @@ use super::analysis::Purity;
 use super::{Compiler, Exits, Local, Location, Target, Variable};
 use crate::cast::core::{Term, TermId};
 use crate::eval::machine::code::{Op, Register};
+use crate::eval::machine::coercion::{CoercionId, IDENTITY};
 use crate::eval::machine::value::{Kind, Value, constructor_tag, tuple_tag, variant_tag};
 use crate::support::deep;
 use crate::syntax::{Operator, Symbol};
@@ -74,7 +75,10 @@ impl Compiler<'_, '_> {
                     let to: Register = self.reserve(1);
                     self.coerce(to, std::mem::replace(&mut from, to), coercion);
                 }
-                self.emit(Op::Return { from });
+                match self.last_op() {
+                    Some(last @ &mut Op::Load { to, value }) if to == from => *last = Op::ReturnConstant { value },
+                    _ => drop(self.emit(Op::Return { from })),
+                }
             }
         }
     }
@@ -212,7 +216,13 @@ impl Compiler<'_, '_> {
             }
             Term::Variant(label, payload, _) => self.allocation(variant_tag(label), &[payload], to),
             Term::Ref(content) => self.allocation(Kind::REFERENCE.tag(0), &[content], to),
-            Term::Select(record, label) => Op::Select { to, record: self.operand_in(record, to), label },
+            Term::Select(record, label) => {
+                let (record, check): (TermId, CoercionId) = match self.closed_casts(record) {
+                    (inner, check) if self.coercions.only_requires(check, label) => (inner, check),
+                    _ => (record, IDENTITY),
+                };
+                Op::Select { to, record: self.operand_in(record, to), label, check }
+            }
             Term::Without(record, label) => Op::Without { to, record: self.operand_in(record, to), label },
             Term::Deref(reference) => Op::Read { to, reference: self.operand_in(reference, to) },
             Term::Assign(..) => {
@@ -262,7 +272,10 @@ impl Compiler<'_, '_> {
         places.sort_unstable();
         places.into_iter().for_each(|(written, place)| self.term(fields[written].1, Target::Register(place)));
         let tag: u64 = Kind::RECORD.tag(self.coercions.labels.intern_slice(&labels));
-        let allocation = Op::Allocate { to, first, count: fields.len() as u32, tag };
+        let allocation: Op = match fields.len() as u32 {
+            0 => Op::Load { to, value: Value::bare(tag) },
+            count => Op::Allocate { to, first, count, tag },
+        };
         if let Term::EmptyRecord = self.core.term(term) {
             return allocation;
         }
