@@ -1,6 +1,7 @@
 //! Benchmarks of the whole process. `cargo bench` runs them all, and `cargo bench -- NAME` those named.
 
 mod checking;
+mod runtime;
 
 use std::path::Path;
 
@@ -13,6 +14,7 @@ fn main() {
         ("files", checking::many_files),
         ("startup", checking::startup),
         ("search", checking::search),
+        ("runtime", runtime::run),
     ];
     let names = parts.map(|(name, _)| name);
     assert!(wanted.iter().all(|name| names.contains(&name.as_str())), "the benchmarks are {}", names.join(", "));
