@@ -1,27 +1,25 @@
 //! The run time, through the command line: the machine against the reference evaluator, and the machine's limits.
 
+mod common;
 #[path = "runtime/programs.rs"]
 mod programs;
 #[path = "runtime/types.rs"]
 mod types;
 
-use std::process::Command;
-
+use common::Folder;
 use serde_json::Value;
 use types::Features;
 
 /// The JSON report of `gradus run` for each program.
 fn run_all(programs: &[String], flags: &str) -> Vec<Value> {
-    let directory = tempfile::tempdir().unwrap();
+    let folder = Folder::new();
     for (index, program) in programs.iter().enumerate() {
-        std::fs::write(directory.path().join(format!("{index:06}.gradus")), program).unwrap();
+        folder.write(&format!("{index:06}.gradus"), program);
     }
-    let mut command = Command::new(env!("CARGO_BIN_EXE_gradus"));
-    let output = command.arg("run").arg(directory.path()).args(["--format", "json"]).args(flags.split_whitespace());
-    let output = output.output().unwrap();
-    let reports: Vec<Value> =
-        String::from_utf8_lossy(&output.stdout).lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    assert_eq!(reports.len(), programs.len(), "{flags}: {}", String::from_utf8_lossy(&output.stderr));
+    let arguments: Vec<&str> = ["run", ".", "--format", "json"].into_iter().chain(flags.split_whitespace()).collect();
+    let ran = folder.gradus(&arguments);
+    let reports = ran.json_lines();
+    assert_eq!(reports.len(), programs.len(), "{flags}: {}", ran.stderr);
     reports
 }
 
@@ -207,4 +205,22 @@ let accepts : forall a. a -> ? -> Int = \\x list -> length (list : List a)
     let attempts: Vec<String> =
         (200..400).map(|turns| format!("{program}let pair = spin {turns} (1, 2)\naccepts 0 hidden")).collect();
     assert!(run_all(&attempts, "").iter().all(|report| report["outcome"] == "blame"));
+}
+
+#[test]
+fn a_value_that_passed_one_cast_is_still_checked_by_another() {
+    let after = |value: &str, passes: &str, fails: &str| {
+        format!("let v : ? = {value}\nlet first : {passes} = v\nlet again : {passes} = v\nlet other : {fails} = v")
+    };
+    let programs = [
+        after("{x = 1, y = 2}", "{x : Int | ?}", "{x : Int}"),
+        after("{x = 1, y = 2}", "{x : Int, y : Int}", "{x : Int, y : Bool}"),
+        after("{x = {y = 1}}", "{x : {y : Int}}", "{x : {z : Int}}"),
+        after("{x = [1]}", "{x : List Int}", "{x : List Bool}"),
+        after("{}", "{}", "{x : Int}"),
+        after("[[1], [2]]", "List (List Int)", "List (List Bool)"),
+    ];
+    for report in run_all(&programs, "") {
+        assert_eq!(report["blame"]["line"], 4, "{report}");
+    }
 }

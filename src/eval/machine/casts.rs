@@ -1,6 +1,6 @@
 //! Applying a coercion to a value.
 
-use super::coercion::{Coercion, CoercionId, End, Middle};
+use super::coercion::{Coercion, CoercionId, End, Facts, Middle};
 use super::heap::Heap;
 use super::value::{Kind, Shape, Value};
 use super::{Machine, Values};
@@ -10,6 +10,14 @@ use crate::types::{ConstructorId, Head, TypeId};
 pub const SOURCE_TYPE: &str = "a value of the type that it is cast from";
 
 impl Heap {
+    /// Whether a coercion is known to do nothing to a value.
+    #[inline]
+    pub fn passes(&self, value: Value, coercion: Facts) -> bool {
+        coercion.is_inert
+            || coercion.passes == value.shape()
+            || coercion.passes_stamped == value.shape() && self.note(value) == u64::from(coercion.stamp)
+    }
+
     /// A proxy of a function or a reference, with its two coercions.
     pub fn allocate_proxy(&mut self, kind: Kind, inner: Value, (first, second): (CoercionId, CoercionId)) -> Value {
         let proxy: Value = self.allocate(kind.tag(0), &[inner]);
@@ -31,7 +39,11 @@ impl Machine<'_, '_> {
 
     #[inline]
     pub(super) fn coerce(&mut self, value: Value, coercion: CoercionId) -> Step<Value> {
-        if self.coercions.passes(coercion, value.shape()) { Ok(value) } else { self.coerce_fully(value, coercion) }
+        if self.heap.passes(value, self.coercions.facts(coercion)) {
+            Ok(value)
+        } else {
+            self.coerce_fully(value, coercion)
+        }
     }
 
     #[inline(never)]
@@ -47,6 +59,14 @@ impl Machine<'_, '_> {
             Middle::Function(argument, result) => self.wrap_function(value, argument, result)?,
             Middle::Data(cast) if self.needs_no_walk(value, cast) => value,
             _ if !self.coercions.facts(coercion).has_active_middle => value,
+            Middle::Record(row) if value.kind() == Kind::RECORD => {
+                let converted: Value = self.nested(|this| this.convert_record(value, row))?;
+                // All objects without fields share one header.
+                if converted == value && value.address() != 0 {
+                    self.heap.set_note(value, self.coercions.facts(coercion).stamp.into());
+                }
+                converted
+            }
             _ => self.nested(|this| this.convert(value, middle))?,
         };
         let tag: u64 = match end {
@@ -102,7 +122,6 @@ impl Machine<'_, '_> {
                 Ok(self.rebuilt(value, &parts))
             }
             (Middle::Data(cast), Kind::DATA) => self.convert_data(value, cast),
-            (Middle::Record(row), Kind::RECORD) => self.convert_record(value, row),
             (Middle::Variant(row), Kind::VARIANT) => self.convert_variant(value, row),
             (Middle::Bundle(labels), Kind::RECORD | Kind::VARIANT) => Ok(self.bundle(value, labels)),
             (Middle::Unbundle(labels, label), Kind::RECORD | Kind::VARIANT) => self.unbundle(value, labels, label),
@@ -147,7 +166,8 @@ impl Machine<'_, '_> {
 
     /// Whether a constructor has no fields, or is known to come through the cast unchanged.
     fn needs_no_walk(&self, value: Value, cast: u32) -> bool {
-        value.kind() == Kind::DATA && (value.address() == 0 || self.heap.note(value) == self.coercions.stamp(cast))
+        value.kind() == Kind::DATA
+            && (value.address() == 0 || self.heap.note(value) == u64::from(self.coercions.data_stamp(cast)))
     }
 
     /// Follows the last field in a loop, so that a long list needs no recursion.
@@ -186,7 +206,7 @@ impl Machine<'_, '_> {
             let first: usize = waiting.len() - self.heap.fields(object).len();
             result = self.rebuilt(object, &waiting[first..]);
             if result == object {
-                self.heap.set_note(object, self.coercions.stamp(cast));
+                self.heap.set_note(object, self.coercions.data_stamp(cast).into());
             }
             waiting.truncate(first);
         }

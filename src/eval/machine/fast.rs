@@ -88,7 +88,7 @@ impl Machine<'_, '_> {
         macro_rules! leave {
             ($result:expr) => {{
                 let passes = |frame: &mut Frame| {
-                    frame.pending == IDENTITY || self.coercions.passes(frame.pending, $result.shape())
+                    frame.pending == IDENTITY || self.heap.passes($result, self.coercions.facts(frame.pending))
                 };
                 let Some(frame) = self.frames.pop_if(passes) else { break };
                 copy!(registers[0], $result);
@@ -257,7 +257,10 @@ impl Machine<'_, '_> {
                     self.heap.assign(register!(reference), register!(from));
                 }
 
-                Op::Cast { to, from, passes, .. } if register!(from).shape() == passes => {
+                Op::Cast { to, from, coercion, passes }
+                    if register!(from).shape() == passes
+                        || self.heap.passes(register!(from), self.coercions.facts(coercion)) =>
+                {
                     register!(to) = register!(from);
                 }
                 Op::Defer { coercion } => defer!(coercion),

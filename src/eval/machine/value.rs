@@ -33,9 +33,9 @@ impl Kind {
     pub const STRING: Kind = Kind(28);
     /// Family: the arity.
     pub const TUPLE: Kind = Kind(32);
-    /// Family: one more than the data type, or 0 if undeclared. Detail: the constructor. Note: the last cast passed.
+    /// Family: one more than the data type, or 0 if undeclared. Detail: the constructor. Note: as for a record.
     pub const DATA: Kind = Kind(36);
-    /// Detail: the list of its labels.
+    /// Detail: the list of its labels. Note: the stamp of the last cast passed.
     pub const RECORD: Kind = Kind(40);
     /// Detail: the label.
     pub const VARIANT: Kind = Kind(44);
@@ -68,7 +68,7 @@ impl Kind {
 }
 
 /// The outermost form of a value's type: its kind and family.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Shape(u32);
 
 impl Shape {

@@ -100,8 +100,8 @@ impl Coercions<'_> {
     }
 
     /// The note left on a value that this cast does not change. It is never 0.
-    pub fn stamp(&self, cast: u32) -> u64 {
-        u64::from(self.data.casts[cast as usize].stamp) + 1
+    pub fn data_stamp(&self, cast: u32) -> u32 {
+        self.data.casts[cast as usize].stamp + 1
     }
 
     /// The coercions of a constructor's fields, as a list in [`Coercions::lists`], if it belongs to the type.

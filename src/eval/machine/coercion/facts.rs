@@ -1,6 +1,6 @@
 //! What can be said of a coercion without a value to apply it to.
 
-use super::{Coercion, CoercionId, Coercions, Delay, End, Fate, Field, IDENTITY, Middle};
+use super::{Coercion, CoercionId, Coercions, Delay, End, Fate, Field, IDENTITY, Middle, Row};
 use crate::eval::machine::value::{Kind, Shape, Value};
 use crate::support::Set;
 use crate::syntax::Symbol;
@@ -17,6 +17,11 @@ pub struct Facts {
     pub passes: Shape,
     /// Its check, alone, does nothing to a value of this shape.
     pub check_passes: Shape,
+    /// The note left on a record or a constructor that its middle does not change, or 0 for none. Middles that differ
+    /// only in their labels have the same one.
+    pub stamp: u32,
+    /// It does nothing to an object of this shape that has the stamp.
+    pub passes_stamped: Shape,
     /// Its middle does something.
     pub has_active_middle: bool,
     /// What it does depends on a type variable.
@@ -26,7 +31,7 @@ pub struct Facts {
 }
 
 impl Coercions<'_> {
-    pub(super) fn find_facts(&mut self, Coercion { check, middle, end, .. }: Coercion) -> Facts {
+    pub(super) fn find_facts(&mut self, Coercion { check, middle, ground, end }: Coercion) -> Facts {
         let parts: Facts = self.middle_facts(middle);
         let checked: Option<TypeId> = check.map(|(ty, _)| ty);
         let tagged: Option<TypeId> = if let End::Tag(ty) = end { Some(ty) } else { None };
@@ -35,16 +40,40 @@ impl Coercions<'_> {
             Some(ty) if !self.options.profile && self.types.ground(ty) == ty => self.shape_of(ty),
             _ => Shape::NONE,
         };
+        let stamp: u32 = match middle {
+            Middle::Data(cast) => self.data_stamp(cast),
+            Middle::Record(row) => self.record_stamp(row).unwrap_or(0),
+            _ => 0,
+        };
+        let passes_stamped: Shape = match ground.map(|ty| self.shape_of(ty)) {
+            Some(shape) if stamp != 0 && end == End::Nothing && (check.is_none() || check_passes == shape) => shape,
+            _ => Shape::NONE,
+        };
         let is_bare: bool = check.is_none() && end == End::Nothing;
         Facts {
             is_inert: is_bare && parts.is_inert,
             only_instantiates: is_bare && parts.only_instantiates,
             passes: if parts.is_inert && end == End::Nothing { check_passes } else { Shape::NONE },
             check_passes,
+            stamp,
+            passes_stamped,
             has_active_middle: !parts.is_inert,
             is_open: parts.is_open || checked.into_iter().chain(tagged).any(|ty| self.types.mentions_seal(ty)),
             runs_code: parts.runs_code,
         }
+    }
+
+    /// A stamp for a cast that only checks a record's fields.
+    fn record_stamp(&mut self, row: Row) -> Option<u32> {
+        let check = |(name, field): &(Symbol, Field)| match self.facts(field.coercion) {
+            _ if field.fate != Fate::Keep => None,
+            facts if facts.is_inert || facts.passes != Shape::NONE => Some((*name, facts.passes, 0)),
+            facts => (facts.passes_stamped != Shape::NONE).then_some((*name, facts.passes_stamped, facts.stamp)),
+        };
+        let mut checks: Vec<(Symbol, Shape, u32)> = self.fields[row.fields].iter().map(check).collect::<Option<_>>()?;
+        // One more entry, unlike any field's, says that there are no other fields.
+        checks.extend(row.rest.filter(|fate| *fate != Fate::Keep).map(|_| (Symbol::BLANK, Shape::NONE, 1)));
+        Some(self.record_stamps.intern_slice(&checks) + 1)
     }
 
     fn middle_facts(&self, middle: Middle) -> Facts {
@@ -53,6 +82,8 @@ impl Coercions<'_> {
             only_instantiates: false,
             passes: Shape::NONE,
             check_passes: Shape::NONE,
+            stamp: 0,
+            passes_stamped: Shape::NONE,
             has_active_middle: true,
             is_open: false,
             runs_code: false,

@@ -11,7 +11,7 @@ mod data;
 mod facts;
 
 use self::data::DataCasts;
-use self::facts::Facts;
+pub use self::facts::Facts;
 use super::interner::Interner;
 use super::value::{Kind, Shape, tuple_tag};
 use crate::cast::core::Core;
@@ -131,6 +131,7 @@ pub struct Coercions<'a> {
     pub labels: Interner<Box<[Symbol]>>,
     pub refinements: Interner<Box<[(TypeId, Label)]>>,
     data: DataCasts,
+    record_stamps: Interner<Box<[(Symbol, Shape, u32)]>>,
     built: Map<(TypeId, TypeId, Label), CoercionId>,
     composed: Map<(CoercionId, CoercionId), CoercionId>,
 }
@@ -147,6 +148,7 @@ impl<'a> Coercions<'a> {
             labels: Interner::default(),
             refinements: Interner::default(),
             data: DataCasts::default(),
+            record_stamps: Interner::default(),
             built: Map::default(),
             composed: Map::default(),
         };
