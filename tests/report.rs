@@ -8,7 +8,7 @@ use common::Folder;
 use serde_json::{Value, json};
 use tools::{AWKWARD_NAME, AWKWARD_STRING, tool};
 
-const BROWSER_FLAGS: &str = "--headless --no-sandbox --disable-gpu --disable-quic --no-first-run \
+const BROWSER_FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run \
     --disable-background-networking --disable-component-update --disable-sync --virtual-time-budget=20000 --dump-dom";
 
 fn corpus() -> (Folder, String) {
@@ -48,6 +48,10 @@ fn a_browser_clicks_through_the_page() {
     let clicks = format!("<script>{}</script></body>", include_str!("inspect/clicks.js"));
     let address = format!("file://{}", folder.write("clicked.html", page.replace("</body>", &clicks)).display());
     let profile = format!("--user-data-dir={}", folder.path().join("profile").display());
+    // Chromium's sandbox does not start for root, who then owns the new folder.
+    #[cfg(unix)]
+    browser
+        .args((std::os::unix::fs::MetadataExt::uid(&folder.path().metadata().unwrap()) == 0).then_some("--no-sandbox"));
     let ran = browser.args(BROWSER_FLAGS.split(' ')).args([profile, address]).output().unwrap();
     let dump = String::from_utf8(ran.stdout).unwrap();
     let seen = dump.split_once("<output>").and_then(|(_, rest)| rest.split_once("</output>"));

@@ -224,3 +224,14 @@ fn a_value_that_passed_one_cast_is_still_checked_by_another() {
         assert_eq!(report["blame"]["line"], 4, "{report}");
     }
 }
+
+#[test]
+fn blame_mentions_a_seal_only_when_one_is_the_cause() {
+    let mentions_seal = |argument: &str, flags: &str| {
+        let report = run(&format!("let toInt : forall a. a -> Int = \\x -> (x : ?)\ntoInt {argument}"), flags);
+        assert_eq!(report["outcome"], "blame");
+        report["diagnostics"][0]["notes"].to_string().contains("seal")
+    };
+    assert!(mentions_seal("1", "") && mentions_seal("1", "--engine reference"));
+    assert!(!mentions_seal("true", "") && !mentions_seal("true", "--polymorphism generic"));
+}

@@ -29,7 +29,9 @@ fn watched() -> MutexGuard<'static, Option<BTreeMap<PathBuf, State>>> {
 /// Says that the command is about to read these files or directories.
 pub fn note(paths: impl IntoIterator<Item = PathBuf>) {
     if let Some(watched) = watched().as_mut() {
-        paths.into_iter().for_each(|path| drop(watched.entry(path).or_insert_with_key(|path| state(path))));
+        for path in paths {
+            watched.entry(path).or_insert_with_key(|path| state(path));
+        }
     }
 }
 

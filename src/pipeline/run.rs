@@ -3,9 +3,12 @@
 use super::Checked;
 use crate::cast::core::{Core, Site, SiteId};
 use crate::cast::{CoreFault, verify};
-use crate::eval::{self, Outcome, RunOptions};
+use crate::eval::{self, Outcome, Polymorphism, RunOptions};
 use crate::syntax::{Diagnostic, Span};
-use crate::types::Printer;
+use crate::types::{Flags, Printer, TypeId};
+
+/// Enough for a few hundredths of a second. Without seals, a program may never end.
+const SECOND_RUN_FUEL: u64 = 5_000_000;
 
 pub struct Run {
     pub core: Core,
@@ -32,6 +35,8 @@ pub struct BlameReport {
     pub from: String,
     pub to: String,
     pub value: String,
+    /// Whether the program is known to get past this cast when nothing is sealed.
+    is_due_to_seal: bool,
 }
 
 impl Checked {
@@ -46,7 +51,16 @@ impl Checked {
             Outcome::Value(value) => Ending::Value(value),
             Outcome::Blame(eval::Blame { site, positive, value }) => {
                 let (from, to): (String, String) = core.site_types(site);
-                Ending::Blame(BlameReport { site, span: core.site(site).span, positive, from, to, value })
+                let is_due_to_seal: bool = core.passes_without_seals(site, options);
+                Ending::Blame(BlameReport {
+                    site,
+                    span: core.site(site).span,
+                    positive,
+                    from,
+                    to,
+                    value,
+                    is_due_to_seal,
+                })
             }
             Outcome::Error { message, span } => Ending::Error(Diagnostic::error("run-time", span, message)),
             Outcome::Limit { message, flag } => Ending::Limit(Diagnostic::limit(None, message, flag)),
@@ -76,6 +90,21 @@ impl Core {
         let Site { from, to, .. } = self.site(site);
         let mut printer: Printer = Printer::new(&self.types, &self.data, &self.names).with_size(200);
         (printer.print(from), printer.print(to))
+    }
+
+    /// A seal does not show in a value, and merged casts fail without making one, so a second run has to tell.
+    fn passes_without_seals(&self, blamed: SiteId, options: RunOptions) -> bool {
+        let mentions_variable = |ty: TypeId| self.types.has(ty, Flags::RIGID) || self.types.has(ty, Flags::FORALL);
+        let can_seal: bool = self.sites.iter().any(|site| mentions_variable(site.from) || mentions_variable(site.to));
+        if options.polymorphism != Polymorphism::Sealed || !can_seal {
+            return false;
+        }
+        let fuel: Option<u64> = Some(options.fuel.unwrap_or(u64::MAX).min(SECOND_RUN_FUEL));
+        match eval::run(self, RunOptions { polymorphism: Polymorphism::Generic, fuel, ..options }).outcome {
+            Outcome::Blame(blame) => blame.site != blamed,
+            Outcome::Limit { .. } => false,
+            _ => true,
+        }
     }
 }
 
@@ -113,8 +142,15 @@ impl BlameReport {
                 "the context is at fault: it passed or stored that value, which the expression's type does not allow"
             }
         };
-        Diagnostic::error("blame", self.span, format!("the cast from `{from}` to `{to}` failed on the value `{value}`"))
+        let message: String = format!("the cast from `{from}` to `{to}` failed on the value `{value}`");
+        let error: Diagnostic = Diagnostic::error("blame", self.span, message)
             .with_label(format!("this has type `{from}`, and is used at `{to}`"))
-            .with_note(format!("{} blame, so {fault}", self.polarity()))
+            .with_note(format!("{} blame, so {fault}", self.polarity()));
+        if !self.is_due_to_seal {
+            return error;
+        }
+        error
+            .with_note("a seal is in the way: what enters `?` at a type variable can leave only at that variable, and nothing else can")
+            .with_help("with `--polymorphism generic` nothing is sealed, and this cast is not blamed")
     }
 }

@@ -26,7 +26,7 @@ use crate::syntax::{Diagnostic, Source, Span};
 pub use assemble::{Origin, Reader, no_files};
 pub use clause::{Clause, Expression, Filler, Pattern, Premise, Register, Repetition, Sequence, Setup};
 pub use index::{ClauseIndex, key_of_head, key_of_kind};
-pub use notation::{Judgment, Mode, Piece, Slot, Sort, TextPiece};
+pub use notation::{Judgment, Mode, Piece, Sort, TextPiece};
 pub use primitives::Primitive;
 pub use shipped::{SHIPPED, Shipped, ShippedKind, shipped};
 

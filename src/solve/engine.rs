@@ -21,6 +21,7 @@ struct Derived {
 }
 
 /// Decomposes goals until each item is finished, waits for solutions, or fails.
+#[expect(clippy::just_underscores_and_digits, reason = "ascent gives each wildcard a name")]
 fn decompose(solver: &mut Solver, agenda: Agenda) -> Derived {
     let first_new: GoalId = GoalId::next(&solver.derivation.goals);
     let Agenda { demanded: demanded_before, solved: solved_before } = agenda;

@@ -43,7 +43,6 @@ pub struct Solution {
     pub result: Option<TypeId>,
     /// In source order, errors before warnings.
     pub diagnostics: Vec<Diagnostic>,
-    pub steps: u64,
 }
 
 /// A fact that depends on the path through the derivation, so that backtracking has to restore it.
@@ -131,14 +130,14 @@ pub fn solve(rules: &RuleSet, source: &Source, mut program: Program, limits: &Li
     if solver.diagnostics.is_empty() {
         solver.warn_about_matches();
     }
-    let Solver { types, unifier, derivation, binder_types, mut diagnostics, steps, .. } = solver;
+    let Solver { types, unifier, derivation, binder_types, mut diagnostics, .. } = solver;
     diagnostics.sort_by_key(|found| (found.code != LIMIT, found.span.map(|span| span.start)));
     diagnostics.dedup_by(|later, first| later.span == first.span && (later.code == first.code || later.rule.is_some()));
     if diagnostics.drain(errors::MOST_DIAGNOSTICS.min(diagnostics.len())..).count() > 0 {
         diagnostics[errors::MOST_DIAGNOSTICS - 1].notes.push("there are more, which are left out".to_owned());
     }
     program.environment.types = types;
-    Solution { program, unifier, derivation, binder_types, bindings, result, diagnostics, steps }
+    Solution { program, unifier, derivation, binder_types, bindings, result, diagnostics }
 }
 
 impl Solution {

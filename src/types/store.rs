@@ -162,7 +162,6 @@ impl TypeId {
     pub const UNKNOWN: TypeId = TypeId(7);
     pub const ERROR: TypeId = TypeId(8);
     pub const HOLE: TypeId = TypeId(9);
-    pub const EMPTY_STACK: TypeId = TypeId(10);
 
     /// The types that have a fixed name.
     pub const NAMED: [(&str, TypeId); 7] = [
