@@ -235,3 +235,9 @@ fn blame_mentions_a_seal_only_when_one_is_the_cause() {
     assert!(mentions_seal("1", "") && mentions_seal("1", "--engine reference"));
     assert!(!mentions_seal("true", "") && !mentions_seal("true", "--polymorphism generic"));
 }
+
+#[test]
+fn a_type_variable_that_only_the_unknown_type_hides_is_instantiated_with_it() {
+    assert_value(r"((\(x : a) -> x) : forall a. ?) 1 + 1", "--polymorphism generic", "2");
+    assert_value(r"((\xs -> \(x : a) -> x) : forall a. List a -> ?) [] 1", "--polymorphism generic", "1");
+}

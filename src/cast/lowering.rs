@@ -16,7 +16,8 @@ impl<'a> Lowering<'a> {
         Lowering { solution, types, lowered: Map::default() }
     }
 
-    /// An unsolved existential becomes `?` if it is gradual. Any type would do for the others, so they become `Unit`.
+    /// An unsolved existential becomes `Unit` in a static program, where any type would do. In a gradual one it becomes
+    /// `?` even without a mark, since `forall a. ?` can hide a use of `a` that `Unit` would fail.
     pub fn lower(&mut self, ty: TypeId) -> TypeId {
         if ty.index() < Head::CONSTANTS.len() {
             return if ty == TypeId::ERROR { TypeId::UNKNOWN } else { ty };
@@ -28,7 +29,7 @@ impl<'a> Lowering<'a> {
         let lowered: TypeId = deep(|| match from.head(ty) {
             Head::Existential(id) => match unifier.solution(id) {
                 Some(solution) => self.lower(solution),
-                None if unifier.mark_and_level(id).is_some_and(|(gradual, _)| gradual) => TypeId::UNKNOWN,
+                None if unifier.has_met_unknown => TypeId::UNKNOWN,
                 None => TypeId::UNIT,
             },
             Head::Rigid(id) => self.types.fresh_rigid(from.rigid_name(id), 0),

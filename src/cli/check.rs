@@ -25,7 +25,8 @@ pub fn check(arguments: &Check, output: &mut Output) -> Result<Exit, Fatal> {
         output.line(paint.strong(names.trim_end()));
     }
     let report = |input: &Input, alone: bool| {
-        let results: Vec<Checked> = check_under_each(input, &sets, &limits);
+        let results: Vec<Checked> =
+            check_under_each(input, &sets, &limits, if alone { Keep::SoleVerdict } else { Keep::Verdict });
         let text: String = match arguments.format {
             Format::Json => results.iter().map(|checked| json::line(&json::checked(checked))).collect(),
             Format::Human if is_matrix => matrix_row(input, &results, arguments.quiet, paint),
@@ -43,14 +44,18 @@ pub fn check(arguments: &Check, output: &mut Output) -> Result<Exit, Fatal> {
         let programs: String = counted(counts.values().sum(), "program");
         output.line(format_args!("{programs} under {}: {}", printable(&set.name), parts.join(", ")));
     }
+    if !arguments.watch {
+        // The process is about to end, and freeing the rules would take a twentieth of a short run.
+        std::mem::forget(sets);
+    }
     Ok(exit)
 }
 
 /// Reads the input once, since it may be a pipe.
-pub fn check_under_each(input: &Input, sets: &[Arc<RuleSet>], limits: &Limits) -> Vec<Checked> {
-    let mut results: Vec<Checked> = vec![input.check(&sets[0], limits, Keep::Verdict)];
+pub fn check_under_each(input: &Input, sets: &[Arc<RuleSet>], limits: &Limits, keep: Keep) -> Vec<Checked> {
+    let mut results: Vec<Checked> = vec![input.check(&sets[0], limits, keep)];
     for set in &sets[1..] {
-        results.push(results[0].under(set, limits, Keep::Verdict));
+        results.push(results[0].under(set, limits, keep));
     }
     results
 }

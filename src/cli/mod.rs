@@ -51,8 +51,6 @@ impl Exit {
 
 /// Runs the `gradus` command with the process's arguments.
 pub fn main() -> ExitCode {
-    // The prelude is read while the arguments and the rules are. If no thread starts, its first user reads it.
-    let _ = std::thread::Builder::new().spawn(crate::scope::Program::prelude);
     let Arguments { command } = Arguments::parse();
     let mut output: Output = Output::new();
     let result: Result<Exit, Fatal> = match command {

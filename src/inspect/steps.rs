@@ -107,10 +107,9 @@ impl<'a> Inspection<'a> {
     fn obstacle(&self, id: GoalId, miss: &NearMiss, writer: &mut Writer) -> String {
         let (rule, clause): (&Rule, &Clause) = (self.rules.rule_of(miss.clause), self.rules.clause(miss.clause));
         let cause: String = match miss.obstacle {
-            Obstacle::Slot(slot) => match self.rules.written_slot(miss.clause, slot) {
-                Some(form) => format!("`{}` does not match `{form}`", writer.slot(id, slot)),
-                None => format!("`{}` does not match", writer.slot(id, slot)),
-            },
+            Obstacle::Slot(slot) => {
+                format!("`{}` does not match `{}`", writer.slot(id, slot), self.rules.written_slot(miss.clause, slot))
+            }
             Obstacle::Lengths => "the sequences differ in length".to_owned(),
             Obstacle::Guard(guard) => format!("its guard `{}` fails", rule.text(clause.guards[guard].span)),
         };

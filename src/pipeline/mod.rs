@@ -40,6 +40,8 @@ impl Verdict {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Keep {
     Verdict,
+    /// As `Verdict`, for a process's only program, which is not worth preparing the whole prelude for.
+    SoleVerdict,
     Derivation,
 }
 
@@ -57,8 +59,9 @@ impl Checked {
         if source.text.len() > limits.file_size() {
             return Checked::refused(rules, Source::new(source.name, ""), Verdict::Limit, too_large(limits));
         }
-        let result: Result<Solution, Box<Diagnostic>> = Program::new(&source, limits)
-            .map(|program| solve(rules, &source, program, limits, keep == Keep::Derivation));
+        let read = if keep == Keep::SoleVerdict { Program::with_signatures } else { Program::new };
+        let result: Result<Solution, Box<Diagnostic>> =
+            read(&source, limits).map(|program| solve(rules, &source, program, limits, keep == Keep::Derivation));
         let mut checked = Checked { rules: rules.clone(), source, verdict: Verdict::Ok, result };
         checked.verdict = match &checked.result {
             _ if checked.diagnostics().iter().any(|found| found.code == LIMIT) => Verdict::Limit,

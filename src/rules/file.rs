@@ -1,6 +1,8 @@
 //! The lines of a rule file, as statements.
 
-use super::{Read, Runtime, Schedule, fault};
+use smallvec::SmallVec;
+
+use super::{Lines, Read, Runtime, Schedule, fault};
 use crate::syntax::{Diagnostic, Span};
 
 const SYNTAX: &str = "rule-syntax";
@@ -19,15 +21,15 @@ pub enum Statement {
     Rule {
         name: Span,
         alternative: bool,
-        premises: Vec<Span>,
-        conclusions: Vec<Span>,
+        premises: Lines,
+        conclusions: Lines,
     },
 }
 
 pub fn statements(text: &str) -> Read<Vec<Statement>> {
-    let mut lines = meaningful_lines(text).peekable();
-    let mut statements: Vec<Statement> = Vec::new();
-    while let Some(line) = lines.next() {
+    let mut lines: &[Span] = &meaningful_lines(text);
+    let mut statements: Vec<Statement> = Vec::with_capacity(lines.len() / 3);
+    while let Some(&line) = lines.split_off_first() {
         let (keyword, rest): (Span, Span) = first_word(text, line);
         match &text[keyword.range()] {
             "include" => statements.push(include(text, keyword, rest)?),
@@ -37,9 +39,9 @@ pub fn statements(text: &str) -> Read<Vec<Statement>> {
             "runtime" => statements.push(Statement::Runtime(option(text, line, rest, &Runtime::NAMED)?)),
             "judgment" => statements.push(Statement::Judgment(rest)),
             word @ ("rule" | "alternative") => {
-                let is_body = |line: &Span| !KEYWORDS.contains(&&text[first_word(text, *line).0.range()]);
-                let body: Vec<Span> = std::iter::from_fn(|| lines.next_if(is_body)).collect();
-                statements.push(rule(text, one_name(text, keyword, rest)?, word == "alternative", &body)?);
+                let length: usize = lines.iter().take_while(|line| !starts_statement(&text[line.range()])).count();
+                let body: &[Span] = lines.split_off(..length).unwrap_or_default();
+                statements.push(rule(text, one_name(text, keyword, rest)?, word == "alternative", body)?);
             }
             word => {
                 let error = Diagnostic::error(SYNTAX, keyword, format!("`{word}` starts no statement"));
@@ -54,30 +56,46 @@ pub fn statements(text: &str) -> Read<Vec<Statement>> {
     Ok(statements)
 }
 
-fn meaningful_lines(text: &str) -> impl Iterator<Item = Span> {
-    let mut start: usize = 0;
-    text.split('\n').filter_map(move |line| {
-        let span: Span = trimmed(text, Span::new(start..start + before_comment(line)));
-        start += line.len() + 1;
-        (span.start < span.end).then_some(span)
-    })
+fn starts_statement(line: &str) -> bool {
+    let (word, rest): (&str, &str) = line.split_at(line.bytes().take_while(u8::is_ascii_lowercase).count());
+    word.len() > 3 && KEYWORDS.contains(&word) && rest.chars().next().is_none_or(char::is_whitespace)
 }
 
 /// `#` starts a comment, except in quotes and in a variant pattern, which is written `(#l e)`.
-fn before_comment(line: &str) -> usize {
-    let (mut quoted, mut previous): (bool, u8) = (false, b' ');
-    for (at, byte) in line.bytes().enumerate() {
-        match byte {
-            b'"' => quoted = !quoted,
-            b'#' if !quoted && previous != b'(' => return at,
-            _ => {}
+fn meaningful_lines(text: &str) -> Vec<Span> {
+    let bytes: &[u8] = text.as_bytes();
+    let mut lines: Vec<Span> = Vec::with_capacity(bytes.len() / 16);
+    let (mut start, mut comment, mut quoted): (usize, Option<usize>, bool) = (0, None, false);
+    for at in memchr::memchr3_iter(b'\n', b'#', b'"', bytes).chain([bytes.len()]) {
+        match bytes.get(at) {
+            Some(b'"') => quoted = !quoted,
+            Some(b'#') if quoted || bytes[..at].ends_with(b"(") => {}
+            Some(b'#') => comment = comment.or(Some(at)),
+            _ => {
+                let line: Span = trimmed(text, Span::new(start..comment.unwrap_or(at)));
+                lines.extend((line.start < line.end).then_some(line));
+                (start, comment, quoted) = (at + 1, None, false);
+            }
         }
-        previous = byte;
     }
-    line.len()
+    lines
 }
 
-pub fn trimmed(text: &str, span: Span) -> Span {
+#[inline]
+pub fn trimmed(text: &str, Span { mut start, mut end }: Span) -> Span {
+    let byte = |at: u32| text.as_bytes()[at as usize];
+    while start < end && byte(start) == b' ' {
+        start += 1;
+    }
+    while start < end && byte(end - 1) == b' ' {
+        end -= 1;
+    }
+    let is_plain: bool = start == end || byte(start).is_ascii_graphic() && byte(end - 1).is_ascii_graphic();
+    if is_plain { Span { start, end } } else { without_any_blanks(text, Span { start, end }) }
+}
+
+#[cold]
+fn without_any_blanks(text: &str, span: Span) -> Span {
     let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{1a}' | '\u{200b}' | '\u{feff}');
     let slice: &str = text[span.range()].trim_end_matches(is_blank);
     let end: usize = span.start as usize + slice.len();
@@ -85,12 +103,14 @@ pub fn trimmed(text: &str, span: Span) -> Span {
 }
 
 pub fn first_word(text: &str, line: Span) -> (Span, Span) {
-    let end: u32 = text[line.range()].find(char::is_whitespace).map_or(line.end, |at| line.start + at as u32);
+    let plain: usize = text.as_bytes()[line.range()].iter().take_while(|byte| byte.is_ascii_graphic()).count();
+    let blank: Option<usize> = text[line.range()][plain..].find(char::is_whitespace);
+    let end: u32 = blank.map_or(line.end, |at| line.start + (plain + at) as u32);
     (Span { start: line.start, end }, trimmed(text, Span { start: end, end: line.end }))
 }
 
-fn names(text: &str, keyword: Span, mut rest: Span) -> Read<Vec<Span>> {
-    let mut names: Vec<Span> = Vec::new();
+fn names(text: &str, keyword: Span, mut rest: Span) -> Read<SmallVec<[Span; 2]>> {
+    let mut names: SmallVec<[Span; 2]> = SmallVec::new();
     while rest.start < rest.end {
         let (mut name, after): (Span, Span) = first_word(text, rest);
         name.end -= u32::from(text[name.range()].ends_with(','));
@@ -140,12 +160,12 @@ fn rule(text: &str, name: Span, alternative: bool, body: &[Span]) -> Read<Statem
         let error = Diagnostic::error(SYNTAX, name, format!("rule `{rule}` has no bar"));
         return Err(Box::new(error.with_help("a line of three or more dashes stands above the conclusion")));
     };
-    let conclusions: Vec<Span> = body[bar + 1..].to_vec();
+    let conclusions: Lines = body[bar + 1..].into();
     if conclusions.is_empty() {
         return fault(SYNTAX, body[bar], format!("rule `{rule}` has no conclusion under its bar"));
     }
     if let Some(second) = conclusions.iter().find(|line| is_bar(line)) {
         return fault(SYNTAX, *second, format!("rule `{rule}` has a second bar; a new rule starts with `rule NAME`"));
     }
-    Ok(Statement::Rule { name, alternative, premises: body[..bar].to_vec(), conclusions })
+    Ok(Statement::Rule { name, alternative, premises: body[..bar].into(), conclusions })
 }

@@ -32,14 +32,14 @@ impl ClauseIndex {
         }
     }
 
-    /// Adds the next clause, given its conclusion's slots.
-    pub(super) fn add(&mut self, id: ClauseId, slots: &[Form]) {
+    /// Adds the next clause, given a way to read a slot of its conclusion.
+    pub(super) fn add<'a>(&mut self, id: ClauseId, read: impl Fn(usize, Sort) -> Form<'a>) {
         let (group, bit): (usize, u64) = (self.clauses.len() / 64, 1 << (self.clauses.len() % 64));
         self.clauses.push(id);
         self.masks.resize((group + 1) * self.keyed.len() * KEYS, 0);
-        for (input, (slot, _)) in self.keyed.iter().enumerate() {
+        for (input, (slot, sort)) in self.keyed.iter().enumerate() {
             let masks: &mut [u64] = &mut self.masks[(group * self.keyed.len() + input) * KEYS..][..KEYS];
-            match key_of_form(&slots[*slot]) {
+            match key_of_form(&read(*slot, *sort)) {
                 Some(key) => masks[key] |= bit,
                 None => masks.iter_mut().for_each(|mask| *mask |= bit),
             }

@@ -2,7 +2,7 @@
 
 use super::file::{first_word, trimmed};
 use super::form::{self, Form, Meta, Range};
-use super::notation::{Word, signature, words};
+use super::notation::{SlotTexts, Word, signature, words};
 use super::{Judgment, JudgmentId, Mode, Primitive, Read, Rule, RuleId, Sort, fault};
 use crate::syntax::{Diagnostic, Span};
 
@@ -26,6 +26,8 @@ pub struct Line<'a> {
     pub context: Vec<Entry<'a>>,
     pub judgment: JudgmentId,
     pub slots: Vec<Form<'a>>,
+    /// Where each slot is written.
+    pub texts: SlotTexts,
     pub cast: Option<Form<'a>>,
     pub repeated: bool,
 }
@@ -118,18 +120,18 @@ impl<'a> LineReader<'a, '_> {
         }
     }
 
-    pub fn conclusion(&self, span: Span) -> Read<Line<'a>> {
+    fn conclusion(&self, span: Span) -> Read<Line<'a>> {
         let words: Vec<Word> = words(self.text, span);
         if let Some(word) = words.iter().find(|word| matches!(word.text, "|-" | "cast")) {
             let message: String = format!("`{}` belongs in a premise; a conclusion's context is implicit", word.text);
             return fault("rule-syntax", word.span, message);
         }
-        let (judgment, slots): (JudgmentId, Vec<Form>) = self.judgment(span, &words)?;
+        let (judgment, slots, texts): (JudgmentId, Vec<Form>, SlotTexts) = self.judgment(span, &words)?;
         if self.judgments[judgment.index()].primitive.is_some() {
             let name: String = self.judgments[judgment.index()].declaration();
             return fault("rule-syntax", span, format!("`{name}` is a primitive, so no rule can conclude it"));
         }
-        Ok(Line { span, guard: None, context: Vec::new(), judgment, slots, cast: None, repeated: false })
+        Ok(Line { span, guard: None, context: Vec::new(), judgment, slots, texts, cast: None, repeated: false })
     }
 
     fn premise(&self, whole: Span) -> Read<Line<'a>> {
@@ -155,8 +157,9 @@ impl<'a> LineReader<'a, '_> {
             }
             words = &words[turnstile + 1..];
         }
-        let (judgment, slots): (JudgmentId, Vec<Form>) = self.judgment(trimmed(self.text, span), words)?;
-        let line = Line { span: whole, guard, context, judgment, slots, cast, repeated };
+        let (judgment, slots, texts): (JudgmentId, Vec<Form>, SlotTexts) =
+            self.judgment(trimmed(self.text, span), words)?;
+        let line = Line { span: whole, guard, context, judgment, slots, texts, cast, repeated };
         self.check_extras(&line).map(|()| line)
     }
 
@@ -207,24 +210,24 @@ impl<'a> LineReader<'a, '_> {
     }
 
     /// The judgments whose keywords a line has, each with the text of its slots.
-    fn readings(&self, span: Span, words: &[Word]) -> impl Iterator<Item = (JudgmentId, &Judgment, Vec<Span>)> {
+    fn readings(&self, span: Span, words: &[Word]) -> impl Iterator<Item = (JudgmentId, &Judgment, SlotTexts)> {
         let present: u64 = signature(words.iter().map(|word| word.text));
         let candidates = self.order.iter().map(|id| (*id, &self.judgments[id.index()]));
         let candidates = candidates.filter(move |(_, judgment)| judgment.signature & !present == 0);
         candidates.filter_map(move |(id, judgment)| Some((id, judgment, judgment.split(self.text, span, words)?)))
     }
 
-    /// The judgment of a line, without reading its slots.
-    pub fn judgment_by_keywords(&self, span: Span) -> Option<JudgmentId> {
-        self.readings(span, &words(self.text, span)).next().map(|(id, ..)| id)
+    /// The judgment of a line and the text of its slots, without reading them.
+    pub fn outline(&self, span: Span) -> Option<(JudgmentId, SlotTexts)> {
+        self.readings(span, &words(self.text, span)).next().map(|(id, _, slots)| (id, slots))
     }
 
-    fn judgment(&self, span: Span, words: &[Word]) -> Read<(JudgmentId, Vec<Form<'a>>)> {
+    fn judgment(&self, span: Span, words: &[Word]) -> Read<(JudgmentId, Vec<Form<'a>>, SlotTexts)> {
         let mut first_error: Option<Box<Diagnostic>> = None;
         for (id, judgment, spans) in self.readings(span, words) {
-            let slots = spans.into_iter().zip(&judgment.slots).map(|(at, slot)| form::parse(self.text, at, slot.sort));
+            let slots = spans.iter().zip(&judgment.slots).map(|(at, slot)| form::parse(self.text, *at, slot.sort));
             match slots.collect::<Read<Vec<Form>>>() {
-                Ok(slots) => return Ok((id, slots)),
+                Ok(slots) => return Ok((id, slots, spans)),
                 Err(error) => drop(first_error.get_or_insert(error)),
             }
         }

@@ -1,15 +1,16 @@
 //! Loads a rule set.
 //!
 //! A set with a file of the user's is checked whole, at once. A shipped set cannot change, and the tests check it in
-//! that way, so each of its rules is compiled only when a program first needs it. That halves the time to start.
+//! that way, so each of its rules is compiled only when a program first needs it. That shortens the start.
 
 use std::sync::OnceLock;
 
 use super::assemble::{Assembly, assemble};
 use super::line::{LineReader, ParsedClause};
+use super::notation::SlotTexts;
 use super::{
     Clause, ClauseId, ClauseIndex, JudgmentId, Origin, Primitive, Read, Reader, Rule, RuleDiagnostic, RuleId, RuleSet,
-    compile, modes,
+    compile, form, modes,
 };
 use crate::syntax::Span;
 
@@ -20,6 +21,7 @@ pub(super) struct Conclusion {
     pub rule: RuleId,
     span: Span,
     judgment: JudgmentId,
+    pub slots: SlotTexts,
     clause: OnceLock<Box<Clause>>,
 }
 
@@ -70,9 +72,9 @@ impl RuleSet {
 
     fn uncompiled(&self) -> Vec<Conclusion> {
         let conclusion = |(id, rule, span): (RuleId, &Rule, Span)| {
-            let judgment: JudgmentId =
-                self.line_reader(rule).judgment_by_keywords(span).expect(SHIPPED_RULES_ARE_SOUND);
-            Conclusion { rule: id, span, judgment, clause: OnceLock::new() }
+            let (judgment, slots): (JudgmentId, SlotTexts) =
+                self.line_reader(rule).outline(span).expect(SHIPPED_RULES_ARE_SOUND);
+            Conclusion { rule: id, span, judgment, slots, clause: OnceLock::new() }
         };
         self.written_conclusions().map(conclusion).collect()
     }
@@ -89,7 +91,8 @@ impl RuleSet {
             let (rule, span, judgment) = (clause.rule, clause.conclusion.span, clause.conclusion.judgment);
             match compile::compile(&self.judgments, clause) {
                 Ok(compiled) => {
-                    conclusions.push(Conclusion { rule, span, judgment, clause: Box::new(compiled).into() })
+                    let slots: SlotTexts = clause.conclusion.texts.clone();
+                    conclusions.push(Conclusion { rule, span, judgment, slots, clause: Box::new(compiled).into() })
                 }
                 Err(error) => errors.push(self.rules[rule.index()].blame(*error)),
             }
@@ -117,9 +120,10 @@ impl RuleSet {
             let mut index: ClauseIndex = ClauseIndex::new(self.judgment(judgment));
             for (id, conclusion) in self.clause_ids().zip(&self.conclusions).filter(|(_, own)| own.judgment == judgment)
             {
-                let line =
-                    self.line_reader(self.rule_of(id)).conclusion(conclusion.span).expect(SHIPPED_RULES_ARE_SOUND);
-                index.add(id, &line.slots);
+                let text: &str = &self.rule_of(id).source.text;
+                index.add(id, |slot, sort| {
+                    form::parse(text, conclusion.slots[slot], sort).expect("it is checked on loading, or by a test")
+                });
             }
             index
         })

@@ -21,6 +21,8 @@ mod shipped;
 
 use std::sync::{Arc, OnceLock};
 
+use smallvec::SmallVec;
+
 use crate::support::index_type;
 use crate::syntax::{Diagnostic, Source, Span};
 pub use assemble::{Origin, Reader, no_files};
@@ -82,6 +84,8 @@ impl Schedule {
     }
 }
 
+pub type Lines = SmallVec<[Span; 2]>;
+
 /// A rule as it was written.
 #[derive(Clone, Debug)]
 pub struct Rule {
@@ -92,8 +96,8 @@ pub struct Rule {
     /// Whether a failure goes on to the next rule that matches.
     pub alternative: bool,
     /// The lines above the bar, guards included, without comments.
-    pub premises: Vec<Span>,
-    pub conclusions: Vec<Span>,
+    pub premises: Lines,
+    pub conclusions: Lines,
 }
 
 /// A diagnostic about a rule file, with that file.
@@ -144,11 +148,8 @@ impl RuleSet {
     }
 
     /// How a clause's conclusion writes one of its slots.
-    pub fn written_slot(&self, id: ClauseId, slot: usize) -> Option<&str> {
-        let (clause, text): (&Clause, &str) = (self.clause(id), &self.rule_of(id).source.text);
-        let slots: Vec<Span> =
-            self.judgment(clause.judgment).split(text, clause.span, &notation::words(text, clause.span))?;
-        Some(&text[slots[slot].range()])
+    pub fn written_slot(&self, id: ClauseId, slot: usize) -> &str {
+        self.rule_of(id).text(self.conclusions[id.index()].slots[slot])
     }
 
     /// The rules that an earlier one always hides.

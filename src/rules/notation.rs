@@ -1,11 +1,15 @@
 //! Judgment forms: their declarations, and how a line is cut at their keywords.
 
+use smallvec::SmallVec;
+
 use super::file::{first_word, trimmed};
 use super::{Primitive, Read, fault};
 use crate::syntax::Span;
 
 /// The most slots that a judgment may have.
 const MOST_SLOTS: usize = 8;
+
+pub type SlotTexts = SmallVec<[Span; 4]>;
 
 /// What a slot or a metavariable holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,36 +127,68 @@ pub fn template(text: &str, span: Span, find: impl Fn(&str) -> Option<(usize, So
 
 /// The words of a line that lie outside brackets, with paper symbols in their ASCII spelling.
 pub fn words(text: &str, line: Span) -> Vec<Word<'_>> {
-    #[derive(PartialEq)]
-    enum Class {
-        Letter,
-        Symbol,
-        Single,
-    }
-    let class = |c: char| match c {
-        '<' | '>' | '=' | '~' | '|' | '-' | ':' | '+' | '*' | '/' | '&' | '%' | '$' | '.' => Class::Symbol,
-        _ if c.is_alphanumeric() || c == '_' || c == '\'' => Class::Letter,
-        _ => Class::Single,
-    };
     let mut words: Vec<Word> = Vec::with_capacity(8);
-    let mut depth: usize = 0;
-    let mut characters = text[line.range()].char_indices().peekable();
-    while let Some((at, first)) = characters.next() {
-        match first {
-            '(' | '[' | '{' => depth += 1,
-            ')' | ']' | '}' => depth = depth.saturating_sub(1),
-            _ if depth > 0 || first.is_whitespace() => {}
+    let (mut at, mut depth): (usize, usize) = (line.start as usize, 0);
+    while at < line.end as usize {
+        let (start, (class, width)): (usize, (Class, usize)) = (at, Class::at(text, at));
+        at += width;
+        match class {
+            Class::Opening => depth += 1,
+            Class::Closing => depth = depth.saturating_sub(1),
+            _ if depth > 0 || class == Class::Blank => {}
             _ => {
-                let (kind, mut end): (Class, usize) = (class(first), at + first.len_utf8());
-                while let Some((_, next)) = characters.next_if(|(_, c)| kind != Class::Single && class(*c) == kind) {
-                    end += next.len_utf8();
+                while at < line.end as usize
+                    && class != Class::Single
+                    && let (next, width) = Class::at(text, at)
+                    && next == class
+                {
+                    at += width;
                 }
-                let span: Span = Span::new(line.start as usize + at..line.start as usize + end);
-                words.push(Word { text: ascii(&text[span.range()]), span });
+                words.push(Word { text: ascii(&text[start..at]), span: Span::new(start..at) });
             }
         }
     }
     words
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Class {
+    Letter,
+    Symbol,
+    /// A word by itself.
+    Single,
+    Blank,
+    Opening,
+    Closing,
+}
+
+impl Class {
+    /// The class and the width of the character at `offset`.
+    #[inline(always)]
+    fn at(text: &str, offset: usize) -> (Class, usize) {
+        let class: Class = match text.as_bytes()[offset] {
+            b' ' => Class::Blank,
+            b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'\'' => Class::Letter,
+            b'(' | b'[' | b'{' => Class::Opening,
+            b')' | b']' | b'}' => Class::Closing,
+            b'<' | b'>' | b'=' | b'~' | b'|' | b'-' | b':' | b'+' | b'*' | b'/' | b'&' | b'%' | b'$' | b'.' => {
+                Class::Symbol
+            }
+            b'!'..=b'~' => Class::Single,
+            _ => return Class::of_other(text[offset..].chars().next().unwrap_or(' ')),
+        };
+        (class, 1)
+    }
+
+    #[cold]
+    fn of_other(character: char) -> (Class, usize) {
+        let class: Class = match character {
+            _ if character.is_whitespace() => Class::Blank,
+            _ if character.is_alphanumeric() => Class::Letter,
+            _ => Class::Single,
+        };
+        (class, character.len_utf8())
+    }
 }
 
 /// One bit for each word. A line can be a judgment only if its signature covers the judgment's.
@@ -261,12 +297,14 @@ impl Judgment {
     }
 
     /// The text of each slot, if `line` has this judgment's keywords in their places.
-    pub(super) fn split(&self, text: &str, line: Span, mut words: &[Word]) -> Option<Vec<Span>> {
-        let mut slots: Vec<Span> = Vec::new();
+    pub(super) fn split(&self, text: &str, line: Span, mut words: &[Word]) -> Option<SlotTexts> {
+        let mut slots: SlotTexts = SlotTexts::new();
         let (mut start, mut in_slot): (u32, bool) = (line.start, false);
         let mut cut = |start: u32, end: u32, in_slot: bool| {
             let between: Span = trimmed(text, Span { start, end });
-            slots.extend(in_slot.then_some(between));
+            if in_slot {
+                slots.push(between);
+            }
             (in_slot == (between.start < between.end)).then_some(())
         };
         for piece in &self.pieces {

@@ -3,15 +3,14 @@
 mod annotations;
 mod batches;
 mod declarations;
+mod prelude;
 mod terms;
 mod variance;
-
-use std::sync::OnceLock;
 
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::support::{Limits, Map, index_type};
-use crate::syntax::{Diagnostic, Item, Kind, Names, Node, NodeId, Source, Span, Symbol, Tree, parse, too_deep};
+use crate::syntax::{Diagnostic, Item, Kind, Names, Node, NodeId, Span, Symbol, Tree, parse, too_deep};
 use crate::types::{ConstructorId, DataTable, Printer, TypeId, Types};
 use annotations::{NamedType, TypeVariables};
 
@@ -72,27 +71,17 @@ pub struct Program {
 }
 
 impl Program {
-    /// Parses and resolves `source` in the scope of the prelude. The error is a syntax error or a limit.
-    pub fn new(source: &Source, limits: &Limits) -> Result<Program, Box<Diagnostic>> {
-        Program::within(Program::prelude().environment.clone(), &source.text, limits)
-    }
-
-    pub fn prelude() -> &'static Program {
-        static PRELUDE: OnceLock<Program> = OnceLock::new();
-        PRELUDE.get_or_init(|| Program::parse_prelude(Environment::empty()))
-    }
-
-    /// A copy of the prelude of its own, for a caller that has to check it.
-    pub fn prelude_to_check() -> (Source, Program) {
-        (Source::new("prelude", PRELUDE_TEXT), Program::parse_prelude(Environment::empty()))
-    }
-
-    fn parse_prelude(environment: Environment) -> Program {
-        Program::within(environment, PRELUDE_TEXT, &Limits::default()).expect("a test parses the prelude")
-    }
-
     fn within(mut environment: Environment, text: &str, limits: &Limits) -> Result<Program, Box<Diagnostic>> {
         let tree: Tree = parse(text, &mut environment.names, limits.nesting)?;
+        Program::resolve(environment, tree, text, limits)
+    }
+
+    fn resolve(
+        mut environment: Environment,
+        tree: Tree,
+        text: &str,
+        limits: &Limits,
+    ) -> Result<Program, Box<Diagnostic>> {
         environment.visible.resize(environment.names.count(), BinderId::MISSING);
         environment.types.size_limit = limits.type_size;
         let program = Program {
@@ -163,8 +152,6 @@ impl Program {
         named.map(|(binder, _)| (self.name_of(binder), binder)).collect()
     }
 }
-
-const PRELUDE_TEXT: &str = include_str!("prelude.gradus");
 
 impl Environment {
     fn empty() -> Environment {

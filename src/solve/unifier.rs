@@ -83,6 +83,8 @@ pub struct Unifier {
     existentials: Vec<Existential>,
     /// Types whose existentials are yet to be marked gradual.
     unmarked: Vec<TypeId>,
+    /// Whether the rules have marked any type at all, with or without existentials.
+    pub has_met_unknown: bool,
     /// While there is a snapshot: for each change, the oldest existential that it concerns.
     changes: Vec<u32>,
     snapshots: usize,
@@ -251,6 +253,7 @@ impl Unifier {
 
     #[inline]
     pub(super) fn mark_gradual(&mut self, types: &Types, ty: TypeId) {
+        self.has_met_unknown = true;
         self.unmarked.extend(types.has(ty, Flags::EXISTENTIAL).then_some(ty));
     }
 

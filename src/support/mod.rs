@@ -3,6 +3,7 @@
 mod limits;
 pub mod relation;
 
+use std::cell::Cell;
 use std::hash::BuildHasher;
 
 pub use limits::Limits;
@@ -21,7 +22,14 @@ pub fn hash_of(value: impl std::hash::Hash) -> u64 {
 /// Every recursion whose depth the input chooses goes through here, and a limit bounds its total depth.
 #[inline]
 pub fn deep<R>(body: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(128 << 10, 8 << 20, body)
+    // The first question about the stack's size is slow, and no stack is too small for a few levels.
+    const UNCHECKED_LEVELS: u32 = 16;
+    thread_local!(static DEPTH: Cell<u32> = const { Cell::new(0) });
+    let depth: u32 = DEPTH.replace(DEPTH.get() + 1);
+    let has_room: bool = depth < UNCHECKED_LEVELS || stacker::remaining_stack().is_some_and(|room| room >= 128 << 10);
+    let result: R = if has_room { body() } else { stacker::grow(8 << 20, body) };
+    DEPTH.set(depth);
+    result
 }
 
 /// The candidate that `name` is most probably a misspelling of.

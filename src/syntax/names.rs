@@ -5,7 +5,7 @@ use hashbrown::HashTable;
 use crate::support::{hash_of, index_type};
 
 index_type! {
-    /// A piece of text in [`Names`]. Equal texts have equal symbols.
+    /// A piece of text in [`Names`]. Equal names have equal symbols, and so do equal labels.
     Symbol
 }
 
@@ -21,11 +21,14 @@ pub struct Names {
     /// Where each text starts, and where the last one ends.
     bounds: Vec<u32>,
     table: HashTable<Symbol>,
+    /// Rows are sorted by symbol, so labels are numbered apart: by their first use as labels, whatever the prelude has.
+    labels: HashTable<Symbol>,
 }
 
 impl Default for Names {
     fn default() -> Self {
-        let mut names = Names { buffer: String::new(), bounds: vec![0], table: HashTable::new() };
+        let mut names =
+            Names { buffer: String::new(), bounds: vec![0], table: HashTable::new(), labels: HashTable::new() };
         names.intern("_");
         names
     }
@@ -33,15 +36,15 @@ impl Default for Names {
 
 impl Names {
     pub fn intern(&mut self, text: &str) -> Symbol {
-        let hash: u64 = hash_of(text);
-        if let Some(symbol) = self.table.find(hash, |symbol| self.text(*symbol) == text) {
-            return *symbol;
-        }
-        let symbol: Symbol = Symbol::next(&self.bounds[1..]);
-        self.buffer.push_str(text);
-        self.bounds.push(self.buffer.len() as u32);
-        self.table.insert_unique(hash, symbol, |symbol| hash_of(slice(&self.buffer, &self.bounds, *symbol)));
-        symbol
+        intern_in(&mut self.table, &mut self.buffer, &mut self.bounds, text)
+    }
+
+    pub fn intern_label(&mut self, text: &str) -> Symbol {
+        intern_in(&mut self.labels, &mut self.buffer, &mut self.bounds, text)
+    }
+
+    pub fn contains(&self, text: &str) -> bool {
+        self.table.find(hash_of(text), |symbol| self.text(*symbol) == text).is_some()
     }
 
     pub fn text(&self, symbol: Symbol) -> &str {
@@ -51,6 +54,18 @@ impl Names {
     pub fn count(&self) -> usize {
         self.bounds.len() - 1
     }
+}
+
+fn intern_in(table: &mut HashTable<Symbol>, buffer: &mut String, bounds: &mut Vec<u32>, text: &str) -> Symbol {
+    let hash: u64 = hash_of(text);
+    if let Some(symbol) = table.find(hash, |symbol| slice(buffer, bounds, *symbol) == text) {
+        return *symbol;
+    }
+    let symbol: Symbol = Symbol::next(&bounds[1..]);
+    buffer.push_str(text);
+    bounds.push(buffer.len() as u32);
+    table.insert_unique(hash, symbol, |symbol| hash_of(slice(buffer, bounds, *symbol)));
+    symbol
 }
 
 fn slice<'a>(buffer: &'a str, bounds: &[u32], symbol: Symbol) -> &'a str {

@@ -9,6 +9,7 @@ use crate::cli::arguments::{LimitFlags, Programs, RunFlags, Single, positive};
 use crate::inspect::{Filter, Stage};
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Inspect {
     /// Print the constraints by batch and scope, and the solutions of the existentials
     #[command(after_help = r"Examples:

@@ -32,7 +32,7 @@ pub fn diff(arguments: &Diff, output: &mut Output) -> Result<Exit, Fatal> {
     let sets = [rule_files::load(&arguments.left)?, rule_files::load(&arguments.right)?];
     let (limits, paint): (Limits, Paint) = (arguments.programs.limits.limits(), output.paint);
     let report = |input: &Input, _: bool| {
-        let results: Vec<Checked> = check_under_each(input, &sets, &limits);
+        let results: Vec<Checked> = check_under_each(input, &sets, &limits, Keep::Verdict);
         if results[0].verdict == Verdict::IoError {
             to_standard_error(&results[0].diagnostics()[0].render(&results[0].source, true));
             return (String::new(), Exit::Misuse, false);

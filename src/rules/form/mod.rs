@@ -138,7 +138,7 @@ impl<'a> Parser<'a> {
     }
 
     fn eat_word(&mut self, word: &str) -> bool {
-        self.word() == word && self.eat(self.peek())
+        self.ahead(0).span.range().len() == word.len() && self.word() == word && self.eat(self.peek())
     }
 
     fn expect(&mut self, token: Token, wanted: &str) -> Read<()> {

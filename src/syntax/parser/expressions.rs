@@ -129,7 +129,7 @@ impl Parser<'_> {
             _ => {
                 let mut term: NodeId = self.application()?;
                 while self.eat(Token::Without) {
-                    let label: Name = self.any_name("a label")?;
+                    let label: Name = self.label()?;
                     term = self.finish(Kind::Without, start, [term.0, label.symbol.0]);
                 }
                 Ok(term)
@@ -241,7 +241,7 @@ impl Parser<'_> {
             return Err(self.unexpected("an expression"));
         }
         let start: Span = self.advance();
-        let label: Name = self.any_name("a label")?;
+        let label: Name = self.label()?;
         let has_payload: bool = starts(self.peek()) && !self.starts_line();
         let payload: NodeId = if has_payload { argument(self)? } else { self.finish(Kind::Unit, start, []) };
         Ok(self.finish(Kind::Variant, start, [label.symbol.0, payload.0]))
@@ -269,7 +269,7 @@ impl Parser<'_> {
             _ => return Err(self.unexpected("an expression")),
         };
         while self.eat(Token::Dot) {
-            let label: Name = self.any_name("a label")?;
+            let label: Name = self.label()?;
             term = self.finish(Kind::Select, start, [term.0, label.symbol.0]);
         }
         Ok(term)
@@ -288,7 +288,7 @@ impl Parser<'_> {
         let start: Span = self.advance();
         let mut fields: Vec<(Name, NodeId)> = Vec::new();
         while !matches!(self.peek(), Token::RightBrace | Token::Bar) {
-            let label: Name = self.any_name("a label")?;
+            let label: Name = self.label()?;
             self.expect(Token::Equals, "`=`")
                 .map_err(|error| Box::new(error.with_help("a record is written `{x = 1, y = 2}` or `{x = 1 | r}`")))?;
             fields.push((label, self.expression()?));

@@ -98,6 +98,15 @@ impl<'a> Parser<'a> {
         if self.peek() == Token::Upper { Ok(self.take_name()) } else { self.name(Token::Lower, wanted) }
     }
 
+    fn label(&mut self) -> Parsed<Name> {
+        match self.peek() {
+            Token::Lower | Token::Upper => {
+                Ok(Name { symbol: self.names.intern_label(self.word()), span: self.advance() })
+            }
+            _ => Err(self.unexpected("a label")),
+        }
+    }
+
     fn variable(&mut self, name: Name) -> NodeId {
         self.tree.add(Kind::Variable, name.span, [name.symbol.0])
     }

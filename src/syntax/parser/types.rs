@@ -87,7 +87,7 @@ impl Parser<'_> {
         let start: Span = self.advance();
         let mut fields: Vec<(Name, NodeId)> = Vec::new();
         while matches!(self.peek(), Token::Lower | Token::Upper) && self.peek_ahead(1) != closer {
-            let label: Name = self.take_name();
+            let label: Name = self.label()?;
             self.expect(Token::Colon, "`:` and the label's type")?;
             fields.push((label, self.type_expression()?));
             if !self.eat(Token::Comma) {

@@ -45,10 +45,14 @@ impl Job {
     }
 }
 
-/// Each job's best wall-clock time. They take turns, so that a change in the machine's load affects them alike.
-fn best<const N: usize>(jobs: [&Job; N], directory: &Path, rounds: usize) -> [f64; N] {
-    let round = |best: [f64; N], _| std::array::from_fn(|at| best[at].min(jobs[at].seconds(directory)));
-    (0..rounds).fold([f64::INFINITY; N], round)
+/// Each job's median wall-clock time. They take turns, so that a change in the machine's load affects them alike.
+/// The best time would favour a short job, which is likelier to fall in a quiet moment.
+fn median<const N: usize>(jobs: [&Job; N], directory: &Path, rounds: usize) -> [f64; N] {
+    let mut times: Vec<[f64; N]> = (0..rounds).map(|_| jobs.map(|job| job.seconds(directory))).collect();
+    std::array::from_fn(|at| {
+        times.sort_by(|a, b| a[at].total_cmp(&b[at]));
+        times[rounds / 2][at]
+    })
 }
 
 fn folder(files: impl IntoIterator<Item = (String, String)>) -> tempfile::TempDir {
@@ -64,7 +68,7 @@ pub fn against_ocaml(gradus: &Path) {
         let folder = folder(files.map(|(file, language)| (file.to_owned(), workload(10_000, language))));
         let jobs = [&Job::gradus(gradus, &["w.gradus"]), &Job::new(&OCAML, &["w.ml"])];
         let ([ours, theirs], [used, their_use]) =
-            (best(jobs, folder.path(), 5), jobs.map(|job| job.memory(folder.path())));
+            (median(jobs, folder.path(), 5), jobs.map(|job| job.memory(folder.path())));
         println!("{name:20} {ours:8.3} {theirs:9.3} {:14.1} {used:11.0} {their_use:11.0}", theirs / ours);
     }
 }
@@ -75,7 +79,7 @@ pub fn scaling(gradus: &Path) {
         let counts = [1_000, 10_000, 100_000];
         let folder = folder(counts.map(|count| (count.to_string(), workload(count, Language::Gradus))));
         let jobs = counts.map(|count| Job::gradus(gradus, &[&count.to_string()]));
-        let (times, memory) = (best(jobs.each_ref(), folder.path(), 7), jobs.map(|job| job.memory(folder.path())));
+        let (times, memory) = (median(jobs.each_ref(), folder.path(), 9), jobs.map(|job| job.memory(folder.path())));
         let ratios = |[small, middle, large]: [f64; 3]| format!("{:7.1} {:6.1}", middle / small, large / middle);
         println!(
             "{name:20} {:7.3} {:9.3} {:10.3} {} {:>15} {:12.0}",
@@ -105,7 +109,7 @@ pub fn many_files(gradus: &Path) {
     );
     let cat = Job::new(&["cat"], &names.iter().map(String::as_str).collect::<Vec<_>>());
     let [read, one, two] =
-        best([&cat, &Job::gradus(gradus, &["-j1", "."]), &Job::gradus(gradus, &["-j2", "."])], folder.path(), 9);
+        median([&cat, &Job::gradus(gradus, &["-j1", "."]), &Job::gradus(gradus, &["-j2", "."])], folder.path(), 21);
     println!("\n20,000 one-line files: cat {read:.3} s, one job {one:.3} s, two jobs {two:.3} s");
     println!(
         "  one job takes {:.1}x cat and two {:.1}x; two jobs are {:.2}x as fast as one",
@@ -120,7 +124,8 @@ pub fn startup(gradus: &Path) {
         ("w.gradus".to_owned(), "let f x = x + 1\n".to_owned()),
         ("w.ml".to_owned(), "let f x = x + 1\n".to_owned()),
     ]);
-    let [ours, theirs] = best([&Job::gradus(gradus, &["w.gradus"]), &Job::new(&OCAML, &["w.ml"])], folder.path(), 100);
+    let [ours, theirs] =
+        median([&Job::gradus(gradus, &["w.gradus"]), &Job::new(&OCAML, &["w.ml"])], folder.path(), 1001);
     println!("\nstart-up: gradus {:.2} ms, ocamlc {:.2} ms, a ratio of {:.2}", ours * 1e3, theirs * 1e3, ours / theirs);
 }
 
@@ -134,7 +139,7 @@ pub fn search(gradus: &Path) {
         let job = |folder: &Path, code: i32| {
             Job(Job::gradus(gradus, &["-j1", "--rules", set, folder.to_str().unwrap()]).0, code)
         };
-        let [accept, reject] = best([&job(correct.path(), 0), &job(faulty.path(), 1)], correct.path(), 5)
+        let [accept, reject] = median([&job(correct.path(), 0), &job(faulty.path(), 1)], correct.path(), 5)
             .map(|time| time * 1e6 / COPIES as f64);
         println!("{set:14} {accept:9.0} {reject:10.0} {:6.1}", reject / accept);
     }
