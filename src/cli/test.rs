@@ -74,6 +74,13 @@ pub fn test(arguments: &Test, output: &mut Output) -> Result<Exit, Fatal> {
         }
         TestFormat::Json => {}
     }
+    if untested == total
+        && arguments.programs.shard.is_none()
+        && let Some(set) = arguments.rules.first()
+    {
+        let advice: String = format!("`gradus diff SET {set} PATH` compares it with a set that has some");
+        return Err(Fatal::new(format!("nothing was tested, since no expectation names `{set}`; {advice}")));
+    }
     Ok(exit)
 }
 

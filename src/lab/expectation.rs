@@ -34,16 +34,27 @@ pub fn expectations(source: &Source, lenient: bool) -> Vec<Result<Expectation, B
 }
 
 fn parse(comment: &str, span: Span, lenient: bool) -> Option<Result<Expectation, Box<Diagnostic>>> {
-    let rest: &str = comment.trim_start_matches('-').trim_start().strip_prefix("expect")?.trim_start();
+    let (word, rest): (&str, &str) = comment.trim_start_matches('-').trim_start().split_at_checked("expect".len())?;
+    let (is_exact, rest): (bool, &str) = (word == "expect", rest.trim_start());
+    // Prose may start with this word too, but it does not go on with a result.
+    let has_result: bool =
+        rest.trim_start_matches(':').split_whitespace().next().is_some_and(|kind| KINDS.contains(&kind));
+    if !word.eq_ignore_ascii_case("expect")
+        || !(has_result || rest.starts_with('[') || is_exact && rest.starts_with(':'))
+    {
+        return None;
+    }
     let fault = |message: &str| Diagnostic::error("expectation", span, message);
     let (targets, claim): (Option<&str>, Option<&str>) = match rest.strip_prefix('[') {
-        None => (None, Some(rest.strip_prefix(':')?)),
+        None => (None, rest.strip_prefix(':')),
         Some(opened) => {
             opened.split_once(']').map_or((None, None), |(a, b)| (Some(a), b.trim_start().strip_prefix(':')))
         }
     };
     let Some(claim) = claim.map(str::trim) else {
-        return Some(Err(Box::new(fault("an expectation is written `-- expect[gpc, dk]: type Int`"))));
+        return Some(Err(Box::new(fault(
+            "an expectation is written `-- expect: value 1` or `-- expect[gpc, dk]: type Int`",
+        ))));
     };
     let (kind, detail): (&str, &str) = claim.split_once(char::is_whitespace).unwrap_or((claim, ""));
     if !lenient && !KINDS.contains(&kind) {

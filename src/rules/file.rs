@@ -158,7 +158,9 @@ fn rule(text: &str, name: Span, alternative: bool, body: &[Span]) -> Read<Statem
     let rule: &str = &text[name.range()];
     let Some(bar) = body.iter().position(is_bar) else {
         let error = Diagnostic::error(SYNTAX, name, format!("rule `{rule}` has no bar"));
-        return Err(Box::new(error.with_help("a line of three or more dashes stands above the conclusion")));
+        return Err(Box::new(
+            error.with_help("a line of three or more dashes, and nothing else, stands above the conclusion"),
+        ));
     };
     let conclusions: Lines = body[bar + 1..].into();
     if conclusions.is_empty() {

@@ -198,7 +198,7 @@ impl<'a> LineReader<'a, '_> {
             _ => fault(
                 "rule-syntax",
                 trimmed(self.text, span),
-                "a context holds `x : A`, `a`, `^a`, `a = A` or `hint A`",
+                "the context is implicit, so write only what the premise adds: `x : A`, `a`, `^a`, `a = A` or `hint A`",
             ),
         };
         match words {

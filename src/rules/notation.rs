@@ -102,6 +102,13 @@ pub fn declare(text: &str, line: Span) -> Read<Judgment> {
         }
         None => (rest, None),
     };
+    if text[notation.range()].contains(['(', '[', '{']) {
+        return fault(
+            "rule-syntax",
+            notation,
+            "a notation has no brackets, since those belong to terms and types: write `in A join in B = out C`",
+        );
+    }
     let mut judgment: Judgment = Judgment::from_words(&text[name.range()], &words(text, notation), line)?;
     let slot_of = |name: &str| judgment.inputs().find(|(_, slot)| slot.name == name).map(|(at, slot)| (at, slot.sort));
     judgment.message = message.map(|span| template(text, span, slot_of)).transpose()?;
@@ -171,7 +178,7 @@ impl Class {
             b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'\'' => Class::Letter,
             b'(' | b'[' | b'{' => Class::Opening,
             b')' | b']' | b'}' => Class::Closing,
-            b'<' | b'>' | b'=' | b'~' | b'|' | b'-' | b':' | b'+' | b'*' | b'/' | b'&' | b'%' | b'$' | b'.' => {
+            b'<' | b'>' | b'=' | b'~' | b'|' | b'-' | b':' | b'+' | b'*' | b'/' | b'&' | b'%' | b'$' | b'.' | b'\\' => {
                 Class::Symbol
             }
             b'!'..=b'~' => Class::Single,

@@ -3,8 +3,11 @@
 use super::annotations::{Meaning, NamedType, Sort};
 use super::variance::infer_variances;
 use super::{BinderId, Origin, Resolver};
+use crate::support::Set;
 use crate::syntax::{ConstructorDeclaration, DataDeclaration, Diagnostic, Name, NodeId};
-use crate::types::{Constructor, ConstructorId, DataId, DataType, Head, Parts, QuantifierId, TypeId, Variance, Visit};
+use crate::types::{
+    Constructor, ConstructorId, DataId, DataTable, DataType, Head, Parts, QuantifierId, TypeId, Types, Variance,
+};
 
 impl Resolver<'_> {
     pub(super) fn alias(&mut self, name: Name, parameters: &[Name], body: NodeId) {
@@ -127,10 +130,11 @@ impl Resolver<'_> {
     }
 
     fn refine_constructor(&mut self, sort: DataId, parent: DataId, name: Name, fields: Vec<TypeId>) {
-        let unrefined: Vec<TypeId> = fields.iter().map(|field| self.without_sorts(*field)).collect();
-        let data = &mut self.program.environment.data;
+        let (types, data) = (&self.program.environment.types, &mut self.program.environment.data);
         let original: Option<ConstructorId> = (data.data(parent).constructors.iter())
-            .find(|(id, declared)| data.constructor(*id).name == name.symbol && *declared == unrefined)
+            .find(|(id, declared)| {
+                data.constructor(*id).name == name.symbol && are_refinements(types, data, &fields, declared)
+            })
             .map(|(id, _)| *id);
         let refined: &mut Vec<(ConstructorId, Vec<TypeId>)> = &mut data.types[sort.index()].constructors;
         if let Some(id) = original
@@ -140,18 +144,32 @@ impl Resolver<'_> {
         }
         let parent: &str = self.name(self.program.environment.data.data(parent).name);
         let message: String = format!("`{}` does not refine a constructor of `{parent}`", self.name(name.symbol));
-        let note: &str =
-            "a sort lists a constructor once, with the same fields except that sorts may stand for data types";
+        let note: &str = "a sort lists a constructor once, with the same fields except that a sort may stand for its data type in a covariant position";
         self.report(Diagnostic::error("datasort", name.span, message).with_note(note));
     }
+}
 
-    fn without_sorts(&mut self, ty: TypeId) -> TypeId {
-        let environment = &mut self.program.environment;
-        environment.types.rewrite(ty, |types, node, _| match types.head(node) {
-            Head::Data(id) if let Some(parent) = environment.data.data(id).refines => {
-                Visit::Follow(types.make(Head::Data(parent), &Parts::from_slice(types.parts(node))))
-            }
-            _ => Visit::Descend,
-        })
+/// Whether each of `own` is the type in `declared`, made smaller by sorts.
+fn are_refinements(types: &Types, data: &DataTable, own: &[TypeId], declared: &[TypeId]) -> bool {
+    let mut pending: Vec<(TypeId, TypeId)> = own.iter().copied().zip(declared.iter().copied()).collect();
+    let mut seen: Set<(TypeId, TypeId)> = Set::default();
+    while let Some((below, above)) = pending.pop() {
+        if below == above || !seen.insert((below, above)) {
+            continue;
+        }
+        let head: Head = match types.head(below) {
+            Head::Data(id) => Head::Data(data.data(id).refines.unwrap_or(id)),
+            head => head,
+        };
+        if head != types.head(above) && !types.same_constructor(below, above)
+            || types.parts(below).len() != types.parts(above).len()
+        {
+            return false;
+        }
+        for (at, (below, above)) in types.parts(below).iter().zip(types.parts(above)).enumerate() {
+            pending.extend((data.variance(head, at) != Variance::Contravariant).then_some((*below, *above)));
+            pending.extend((data.variance(head, at) != Variance::Covariant).then_some((*above, *below)));
+        }
     }
+    own.len() == declared.len()
 }

@@ -99,6 +99,7 @@ impl Program {
             type_variables: TypeVariables::default(),
             undeclared: Map::default(),
             has_open_type: false,
+            defining: Symbol::BLANK,
             uses: Vec::new(),
             depth: 0,
             nesting: limits.nesting,
@@ -188,6 +189,8 @@ struct Resolver<'a> {
     type_variables: TypeVariables,
     undeclared: Map<(Symbol, usize), ConstructorId>,
     has_open_type: bool,
+    /// The name of the innermost plain `let` whose value is being resolved.
+    defining: Symbol,
     /// The definitions that the current one uses.
     uses: Vec<u32>,
     depth: usize,

@@ -100,7 +100,9 @@ impl Resolver<'_> {
             self.annotation(node.child(1));
             Some(node.child(1))
         } else {
+            let outer: Symbol = std::mem::replace(&mut self.defining, self.program.tree[node.child(0)].symbol(0));
             self.term(node.child(1));
+            self.defining = outer;
             (bound.kind == Kind::Annotation).then(|| bound.child(1))
         };
         let binder: BinderId = self.bind(node.child(0), origin);
@@ -185,6 +187,9 @@ impl Resolver<'_> {
             "Nothing" | "Just" => error.with_help("an option is `None` or `Some x`"),
             "mod" => error.with_help("the remainder is written `a % b`"),
             "_" => error.with_help("`_` binds nothing, so it cannot be used as a value"),
+            _ if symbol == self.defining => {
+                error.with_help(format!("a function that calls itself is written `let rec {name}`"))
+            }
             _ if self.program.environment.named_types.contains_key(&symbol) && before.ends_with("::") => {
                 error.with_help(format!("`::` builds a list; an annotation is written `(e : {name})`"))
             }

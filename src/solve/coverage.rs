@@ -10,6 +10,9 @@ use crate::types::{ConstructorId, DataId, DataTable, Head, TypeId};
 /// The patterns visited for one `match` before the analysis, which can be exponential, gives up without a warning.
 const EFFORT: usize = 2_000_000;
 
+/// Stands in an example for any label that the patterns do not have.
+const OTHER_LABEL: &str = "#…";
+
 /// What a pattern tests.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Test {
@@ -54,9 +57,12 @@ impl Solver<'_> {
                 let example: &str = example.strip_prefix('\0').unwrap_or(&example);
                 let message: String = format!("this match has no case for `{example}`");
                 let span = tree[tree[term].child(0)].span;
-                warnings.push(
-                    Diagnostic::warning("missing-case", span, message).with_label("reaching it is a run-time error"),
-                );
+                let mut warning: Diagnostic =
+                    Diagnostic::warning("missing-case", span, message).with_label("reaching it is a run-time error");
+                warning.help = example.contains(OTHER_LABEL).then(|| {
+                    "the variant may have more labels: add a case `_`, or give it a closed type such as `<A : Int, B : Unit>`".to_owned()
+                });
+                warnings.push(warning);
             }
             if coverage.effort <= EFFORT {
                 self.diagnostics.extend(warnings);
@@ -184,6 +190,7 @@ impl Coverage<'_, '_> {
             None if ty == TypeId::INT && !present.is_empty() => {
                 (0..).find(|n| !present.contains(&(Test::Literal(Kind::Int, *n), 0))).unwrap_or(0).to_string()
             }
+            None if self.solver.types.head(ty) == Head::Variant && !present.is_empty() => format!("\0{OTHER_LABEL} _"),
             None => "_".to_owned(),
         });
         Some(example)

@@ -70,11 +70,13 @@ impl Solver<'_> {
             first = items.end;
             self.solve_items(items);
         }
-        self.close_variants(None);
         self.unifier.flood_marks(&self.types);
     }
 
     fn solve_items(&mut self, items: Range<usize>) {
+        if self.greedy {
+            self.unifier.watch_changes();
+        }
         let mut agenda: Agenda = Agenda::default();
         items.clone().for_each(|definition| agenda.demanded.push((self.demand_item(definition),)));
         while !(self.halted || agenda.demanded.is_empty() && agenda.solved.is_empty()) {

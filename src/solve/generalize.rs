@@ -34,8 +34,7 @@ impl Solver<'_> {
 
     /// Quantifies each type over its unsolved existentials of a deeper scope. The gradual ones become `?`.
     fn generalize(&mut self, id: GoalId, group: &[TypeId]) -> Parts {
-        let Goal { level, definition, .. } = self.derivation[id];
-        self.close_variants(Some((definition, level)));
+        let level: u32 = self.derivation[id].level;
         let mut made: Vec<TypeId> = Vec::new();
         let mut recorded: Vec<Vec<TypeId>> = Vec::new();
         let mut schemes: Parts = Parts::new();
@@ -68,32 +67,6 @@ impl Solver<'_> {
             unifier.update(types, Class { solution, level, ..class });
             solution.unwrap_or(class.oldest)
         })
-    }
-
-    /// Ends the rows of variants that a `match` takes apart without a catch-all, where nothing can add to them any
-    /// more: those of a `scope`'s definition that are deeper than its level or, at the end of the program, all of them.
-    pub(super) fn close_variants(&mut self, scope: Option<(u32, u32)>) {
-        if self.open_matches.is_empty() {
-            return;
-        }
-        self.unifier.flood_marks(&self.types);
-        let (unifier, types) = (&mut self.unifier, &mut self.types);
-        types.work += self.open_matches.len() as u64;
-        self.open_matches.retain(|(owner, scrutinee)| {
-            if scope.is_some_and(|(definition, _)| *owner != definition) {
-                return true;
-            }
-            let mut tail: TypeId = unifier.resolve(types, *scrutinee);
-            while let Head::Variant | Head::Field(_) = types.head(tail) {
-                tail = unifier.resolve(types, types.part(tail, types.parts(tail).len() - 1));
-            }
-            let Some(class) = unifier.class(types, tail).filter(|class| !class.gradual) else { return false };
-            let is_shared: bool = scope.is_some_and(|(_, level)| class.level <= level);
-            if !is_shared {
-                unifier.update(types, Class { solution: Some(TypeId::EMPTY_ROW), ..class });
-            }
-            is_shared
-        });
     }
 
     /// The types of the top-level names and of the final expression.

@@ -84,8 +84,6 @@ struct Solver<'a> {
     batch: u32,
     /// Each `match` with the type of its scrutinee.
     matches: Vec<(NodeId, TypeId)>,
-    /// The matches on variants whose rows may yet be closed, with their definitions.
-    open_matches: Vec<(u32, TypeId)>,
     search: search::Search,
     evaluation_order: evaluation_order::EvaluationOrder,
     result: TypeId,
@@ -115,7 +113,6 @@ pub fn solve(rules: &RuleSet, source: &Source, mut program: Program, limits: &Li
         equalities: Vec::new(),
         batch: 0,
         matches: Vec::new(),
-        open_matches: Vec::new(),
         search: search::Search::default(),
         evaluation_order: evaluation_order::EvaluationOrder::default(),
         result: TypeId::ERROR,

@@ -46,7 +46,9 @@ impl Solver<'_> {
                 }
             }
             Primitive::Assume => self.set(self.binder_cell(NodeId(slots[0])), Some(second)),
-            Primitive::Exhausts => self.note_match(id, NodeId(slots[0]), second),
+            Primitive::Exhausts if self.program.tree[NodeId(slots[0])].kind == Kind::Match => {
+                self.matches.push((NodeId(slots[0]), second))
+            }
             Primitive::SetLower => return self.set_bound(equality, Bound::Lower),
             Primitive::SetUpper => return self.set_bound(equality, Bound::Upper),
             _ => {}
@@ -90,8 +92,7 @@ impl Solver<'_> {
         let (term, data): (NodeId, &DataTable) = (NodeId(slots[0]), &self.program.environment.data);
         let output: Option<u32> = match test {
             Primitive::Is | Primitive::HasForm => Some(slots[0]),
-            Primitive::Lookup => (self.program.tree[term].kind == Kind::Variable)
-                .then(|| self.binder_types[self.program.binder_of(term).index()].0),
+            Primitive::Lookup => self.look_up(term).map(|ty| ty.0),
             Primitive::Mono => return !self.contains(TypeId(slots[0]), Flags::FORALL.or(Flags::UNKNOWN)),
             Primitive::Quantified => return self.contains(TypeId(slots[0]), Flags::FORALL),
             Primitive::Value => return self.program.tree.is_value(term),
@@ -116,6 +117,14 @@ impl Solver<'_> {
             _ => return self.test_type(test, slots),
         };
         output.inspect(|output| slots[1] = *output).is_some()
+    }
+
+    /// A variable has the error type until a rule gives it one. Only an earlier error can excuse that.
+    #[inline]
+    fn look_up(&self, term: NodeId) -> Option<TypeId> {
+        let is_variable: bool = self.program.tree[term].kind == Kind::Variable;
+        let ty: Option<TypeId> = is_variable.then(|| self.binder_types[self.program.binder_of(term).index()]);
+        ty.filter(|ty| *ty != TypeId::ERROR || !self.diagnostics.is_empty() || self.types.overflowed)
     }
 
     fn test_type(&mut self, test: Primitive, slots: &mut [u32]) -> bool {
@@ -182,15 +191,5 @@ impl Solver<'_> {
             data.fields(&mut self.types, constructor, unrefined)
         })?;
         Some(self.types.make(Head::Tuple, &fields))
-    }
-
-    fn note_match(&mut self, id: GoalId, term: NodeId, scrutinee: TypeId) {
-        if self.program.tree[term].kind != Kind::Match {
-            return;
-        }
-        self.matches.push((term, scrutinee));
-        if self.program.tree.list_at(term, 1).iter().all(|pattern| self.program.tree[*pattern].kind == Kind::Variant) {
-            self.open_matches.push((self.derivation[id].definition, scrutinee));
-        }
     }
 }

@@ -15,7 +15,6 @@ struct Choice {
     snapshot: Snapshot,
     trail: usize,
     matches: usize,
-    open_matches: usize,
 }
 
 /// The failure that got furthest, which is the one reported if every alternative fails.
@@ -84,7 +83,6 @@ impl Solver<'_> {
                 snapshot: self.unifier.snapshot(&self.types),
                 trail: self.search.trail.len(),
                 matches: self.matches.len(),
-                open_matches: self.open_matches.len(),
             });
         }
         if let Some((_, hint)) = hint {
@@ -133,7 +131,6 @@ impl Solver<'_> {
                 self.replace(cell, earlier);
             }
             self.matches.truncate(choice.matches);
-            self.open_matches.truncate(choice.open_matches);
             let slots: Vec<u32> = self.derivation.slots(choice.goal).to_vec();
             self.abandon_from(choice.goal);
             let retry: GoalId = self.push_goal(Goal { clause: None, status: Status::Pending, ..goal });

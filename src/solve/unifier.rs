@@ -76,6 +76,14 @@ pub struct Existential {
     key: Option<Key>,
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Change {
+    /// The oldest existential that it concerns.
+    existential: u32,
+    /// How many existentials there were.
+    count: u32,
+}
+
 #[derive(Debug, Default)]
 pub struct Unifier {
     /// Looking a class up compresses paths, so even a printer needs to change the table.
@@ -85,9 +93,8 @@ pub struct Unifier {
     unmarked: Vec<TypeId>,
     /// Whether the rules have marked any type at all, with or without existentials.
     pub has_met_unknown: bool,
-    /// While there is a snapshot: for each change, the oldest existential that it concerns.
-    changes: Vec<u32>,
-    snapshots: usize,
+    /// For a search: each change in this item.
+    changes: Option<Vec<Change>>,
     /// Spare room for traversals.
     pub(super) pending: Vec<TypeId>,
     pub(super) pairs: Vec<[TypeId; 2]>,
@@ -197,10 +204,10 @@ impl Unifier {
 
     #[inline]
     fn note_change(&mut self, types: &Types, existential: TypeId) {
-        if self.snapshots > 0
+        if let Some(changes) = &mut self.changes
             && let Head::Existential(id) = types.head(existential)
         {
-            self.changes.push(id.0);
+            changes.push(Change { existential: id.0, count: self.existentials.len() as u32 });
         }
     }
 
@@ -295,15 +302,14 @@ impl Unifier {
 
     pub(super) fn snapshot(&mut self, types: &Types) -> Snapshot {
         self.flood_marks(types);
-        self.snapshots += 1;
-        Snapshot { table: self.table.get_mut().snapshot(), existentials: self.count(), changes: self.changes.len() }
+        let changes: usize = self.changes.as_ref().map_or(0, Vec::len);
+        Snapshot { table: self.table.get_mut().snapshot(), existentials: self.count(), changes }
     }
 
     /// Undoes everything since the latest snapshot. The existentials made since keep their numbers for the record.
     pub(super) fn roll_back(&mut self, snapshot: Snapshot) {
-        self.snapshots -= 1;
         self.unmarked.clear();
-        self.changes.truncate(snapshot.changes);
+        self.changes.iter_mut().for_each(|changes| changes.truncate(snapshot.changes));
         let mut undone: usize = self.table.get_mut().len();
         self.table.get_mut().rollback_to(snapshot.table);
         undone -= self.table.get_mut().len();
@@ -312,15 +318,22 @@ impl Unifier {
     }
 
     pub(super) fn commit(&mut self, snapshot: Snapshot) {
-        self.snapshots -= 1;
         self.table.get_mut().commit(snapshot.table);
-        if self.snapshots == 0 {
-            self.changes.clear();
-        }
     }
 
-    /// Whether one of the first `count` existentials has changed since the snapshot.
+    /// Starts the record of changes afresh.
+    pub(super) fn watch_changes(&mut self) {
+        self.changes.get_or_insert_default().clear();
+    }
+
+    /// Whether a change since the snapshot can be seen from one of the first `count` existentials: it is to one of
+    /// them, or one of them was solved in terms of later ones, and it is to any that the snapshot has.
     pub(super) fn changed_since(&self, snapshot: &Snapshot, count: u32) -> bool {
-        self.changes[snapshot.changes..].iter().any(|changed| *changed < count)
+        let (before, since): (&[Change], &[Change]) =
+            self.changes.as_deref().unwrap_or_default().split_at(snapshot.changes);
+        let touches = |count: usize| since.iter().any(|change| (change.existential as usize) < count);
+        let mut with_later_ones = before.iter().rev().take_while(|change| change.count > count);
+        touches(count as usize)
+            || touches(snapshot.existentials) && with_later_ones.any(|change| change.existential < count)
     }
 }

@@ -97,6 +97,11 @@ impl DataTable {
         Some(declared[position].1.iter().map(|field| types.substitute(*field, &arguments)).collect())
     }
 
+    /// Whether one data type shadows another.
+    pub fn has_namesakes(&self) -> bool {
+        self.types.iter().map(|data| data.name).collect::<crate::support::Set<Symbol>>().len() < self.types.len()
+    }
+
     /// The variance of a type's part. Every part that is not listed is covariant.
     pub fn variance(&self, head: Head, position: usize) -> Variance {
         match head {

@@ -58,3 +58,9 @@ fn reloading_reads_the_rules_and_the_program_again() {
     assert_eq!(lines.last().unwrap(), "(Bool, Int)");
     assert!(repl.wait().unwrap().success());
 }
+
+#[test]
+fn an_entry_does_not_continue_the_one_before() {
+    let replies = replies("let g x = x + 1\n  + 2\ng 1");
+    assert!(replies.contains("between `:{` and `:}`") && replies.ends_with("\n2 : Int\n"), "{replies}");
+}

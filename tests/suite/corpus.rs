@@ -79,3 +79,10 @@ fn a_shown_set_is_a_file_that_behaves_like_the_set() {
         }
     }
 }
+
+#[test]
+fn a_program_gets_the_same_answer_alone_as_in_a_batch() {
+    for result in gradus(&["check", "corpus", "--format", "json"]).json_lines() {
+        assert_eq!(gradus(&["check", result["file"].as_str().unwrap(), "--format", "json"]).json(), result);
+    }
+}

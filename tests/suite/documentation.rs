@@ -59,7 +59,14 @@ fn the_tutorial_can_be_followed() {
 
 #[test]
 fn the_examples_in_the_other_pages_are_real() {
-    for page in ["README.md", "docs/language.md", "docs/rules.md", "docs/command-line.md", "docs/guarantees.md"] {
+    for page in [
+        "README.md",
+        "docs/language.md",
+        "docs/rules.md",
+        "docs/command-line.md",
+        "docs/inspecting.md",
+        "docs/guarantees.md",
+    ] {
         assert!(follow(page) > 0, "{page}");
     }
 }

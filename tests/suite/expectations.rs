@@ -83,3 +83,15 @@ fn junit_output_is_xml_whatever_the_names_and_values() {
         [true]
     );
 }
+
+#[test]
+fn an_expectation_is_never_passed_over_in_silence() {
+    let code = |comment: &str, flags: &[&str]| {
+        Folder::with(&[("a.gradus", &format!("-- {comment}\n2"))]).gradus(&[&["test", "."], flags].concat()).code
+    };
+    assert_eq!(
+        ["expect value 2", "Expect: value 3", "Expect: value 2", "expect a number"].map(|it| code(it, &[])),
+        [1, 1, 0, 0]
+    );
+    assert_eq!(code("expect: value 2", &["--rules", "gpc"]), 2);
+}

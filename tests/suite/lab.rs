@@ -150,3 +150,17 @@ fn coverage_counts_where_rules_fire_and_fail() {
     );
     assert!(result["unused"].as_array().unwrap().contains(&json!("CS-Arrow")));
 }
+
+#[test]
+fn the_fuzzer_keeps_to_what_a_small_set_supports() {
+    let numbers = "include judgments\nrule Int\n ---\n <int> => Int\n";
+    let church = numbers.to_owned()
+        + "rule Var\n x : A in context\n ---\n x => A\n\
+           rule Lam\n x : A |- e => B\n ---\n \\(x : A) -> e => A -> B\n\
+           rule App\n e1 => A -> B\n e2 => A\n ---\n e1 e2 => B";
+    for flags in [&["--count", "500"][..], &["--count", "500", "--against", "stlc"]] {
+        let result = fuzz(&church, flags);
+        assert!(result["counterexample"].is_null() && result["well_typed"].as_u64().unwrap() >= 125, "{result}");
+    }
+    assert_eq!(fuzz("include judgments", &["--count", "20"])["vacuous"], true);
+}

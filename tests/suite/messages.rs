@@ -108,6 +108,7 @@ fn matches() {
             r"\x -> match x with | (true, _) -> 0 | (_, 0) -> 1 end",
             r"\x -> match x with | Some _ -> 0 | None -> 1 | Some 2 -> 2 end",
             r"\(x : <A : Int, B : Int>) -> match x with | #A n -> n end",
+            "let f x = match x with | Some #A -> 1 | None -> 2 end",
             "data Xml = Text String | ??\n\\(x : Xml) -> match x with | Text _ -> 0 | ?? _ -> 1 end",
         ]
     ));
@@ -118,7 +119,8 @@ fn complete_matches_get_no_warning() {
     for program in [
         r"\(x : ?) -> match x with | [] -> 0 | Some _ -> 1 end",
         r"\(x : ?) -> match x with | true -> 0 | false -> 1 | _ -> 2 end",
-        r"\v -> match v with | #A n -> n | #B -> 0 end",
+        r"\(v : <A : Int, B : Unit>) -> match v with | #A n -> n | #B -> 0 end",
+        "match #A 1 with | #A n -> n | #B -> 0 end",
         r"\p -> match p with | ([], _) -> 0 | (_, []) -> 1 | (_ :: _, _ :: _) -> 2 end",
     ] {
         assert_eq!(error_lines("standard", program), [0; 0], "{program}");
@@ -143,4 +145,33 @@ fn a_bad_binding_neither_hides_errors_nor_causes_them() {
     let nested = "let f = \\x -> if x then x else 1 in\nlet g = f 2 in\nlet h = 1 + () in\nf \"s\"";
     assert_eq!(error_lines("standard", nested), [1, 3]);
     assert_eq!(error_lines("standard", "let f : Int -> Int = \\x -> true\nf true"), [1, 2]);
+}
+
+#[test]
+fn habits_get_our_spelling() {
+    for (program, advice) in [
+        (r#""a" == "b""#, "stringEqual"),
+        ("1.0 * 2.0", "`*.`"),
+        ("[1] ++ [2]", "`append`"),
+        ("let f x = f x", "`let rec f`"),
+        ("foldl (+) 0", "not a value"),
+        ("1 : [2]", "`x :: rest`"),
+        ("match 1 with | x when x > 0 -> 1 end", "no guards"),
+        ("match 1 with | 1 | 2 -> 1 end", "or-patterns"),
+        ("{x = 1; y = 2}", "`{x = 1, y = 2}`"),
+        ("let (a, b) = (1, 2)\na", "binds a pattern"),
+        ("data T = A\nlet x = A\ndata T = B\n(x : T)", "makes a new type"),
+    ] {
+        assert!(messages("standard", &[program]).contains(advice), "{}", messages("standard", &[program]));
+    }
+}
+
+#[test]
+fn an_error_points_at_the_term_at_fault() {
+    for (set, program, label) in [
+        ("standard", "let f r = r.name\nf {nmae = 1}", "  ^^^^^^^^^^ in this record"),
+        ("hm", "1 true", "| ^ ---- it is applied to this argument"),
+    ] {
+        assert!(messages(set, &[program]).contains(label), "{}", messages(set, &[program]));
+    }
 }

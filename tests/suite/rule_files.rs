@@ -157,3 +157,18 @@ fn faulty_rule_files_are_explained() {
     }
     insta::assert_snapshot!(report);
 }
+
+#[test]
+fn a_variable_that_no_rule_binds_is_not_in_the_context() {
+    let set =
+        RuleSet::parse("mine", "include gpc\nrule Inf-Let\n e1 => A\n e2 => B\n ---\n let x = e1 in e2 => B").unwrap();
+    assert_eq!(set.check("let x = 1 in x true").diagnostics()[0].message, "no rule has put `x` in the context");
+}
+
+#[test]
+fn a_notation_may_have_a_backslash_but_no_brackets() {
+    let error = RuleSet::parse("mine", "include gpc\njudgment join join(in A, in B) = in C").unwrap_err();
+    assert!(error.to_string().contains("no brackets"), "{error}");
+    let folder = Folder::with(&[("mine.rules", "include gpc\njudgment join in A \\/ in B gives out C")]);
+    assert!(folder.gradus(&["rules", "show", "--expand", "mine.rules"]).stdout.contains(r"in A \/ in B gives out C"));
+}

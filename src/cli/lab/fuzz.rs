@@ -99,11 +99,12 @@ pub fn fuzz(arguments: &Fuzz, output: &mut Output) -> Result<Exit, Fatal> {
         },
     );
     let found: Option<Counterexample> = failed.and_then(|trial| fuzzer.counterexample(trial));
+    let is_vacuous: bool = found.is_none() && (fuzzer.is_vacuous() || well_typed == 0);
     if arguments.format == Format::Json {
         let fields = |found: &Counterexample| json!({"program": found.program, "detail": found.detail, "precise": found.precise});
         let counterexample: Option<Value> = found.as_ref().map(fields);
         output.line(json!({
-            "rules": arguments.rules, "property": name, "seed": arguments.seed, "vacuous": fuzzer.is_vacuous(),
+            "rules": arguments.rules, "property": name, "seed": arguments.seed, "vacuous": is_vacuous,
             "tried": tried, "well_typed": well_typed, "counterexample": counterexample,
         }));
     } else {
@@ -111,6 +112,7 @@ pub fn fuzz(arguments: &Fuzz, output: &mut Output) -> Result<Exit, Fatal> {
         let result: String = match found {
             Some(_) => output.paint.bad("fails"),
             None if fuzzer.is_vacuous() => "says nothing, since the set has no `?`".to_owned(),
+            None if is_vacuous => "says nothing, since no program is accepted".to_owned(),
             None => output.paint.good("no counterexample"),
         };
         let programs: String = counted(tried, "program");

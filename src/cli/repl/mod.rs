@@ -1,6 +1,7 @@
 //! `gradus repl`: reads entries, which may span lines, and gives them to a session.
 
 mod commands;
+mod interrupt;
 mod session;
 
 use std::io::{BufRead, IsTerminal};
@@ -14,6 +15,7 @@ use super::output::Output;
 use super::{Exit, Fatal};
 use crate::support::Limits;
 use crate::syntax::{Names, Span, Token, lex, parse};
+use interrupt::Interrupts;
 use session::Session;
 
 /// Where lines come from.
@@ -39,9 +41,13 @@ pub fn repl(arguments: &Repl, output: &mut Output) -> Result<Exit, Fatal> {
         output.write(&session.load(file)?);
     }
     output.flush();
+    let interrupts: Option<Interrupts> = matches!(reader, Reader::Terminal(..)).then(Interrupts::catch);
     while !output.is_closed()
         && let Some(entry) = reader.entry(&session.prompt())?
-        && let Some(reply) = session.reply(&entry)
+        && let Some(reply) = match &interrupts {
+            Some(interrupts) => interrupts.reply(&mut session, entry),
+            None => session.reply(&entry),
+        }
     {
         output.write(&reply);
         output.flush();

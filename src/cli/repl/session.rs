@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::commands::{COMMANDS, command_named, help, split};
+use super::commands::{COMMANDS, command_named, help, program_in, split};
 use crate::cli::inputs::read_text;
 use crate::cli::inspect::{Repl, Subject, constraints, derive, explain};
 use crate::cli::output::Paint;
@@ -13,11 +13,12 @@ use crate::inspect::{Filter, Focus, Inspection, Outline, Stage};
 use crate::pipeline::{Checked, Ending, Keep, Verdict};
 use crate::rules::RuleSet;
 use crate::support::{Limits, counted, nearest};
-use crate::syntax::{Diagnostic, Source, Span, Token, lex, printable};
+use crate::syntax::{Diagnostic, Names, Source, Span, Token, lex, parse, printable};
 
-/// The steps that an entry may take unless `--fuel` says otherwise, so that a loop does not cost the session.
+/// The steps that an entry may take unless `--fuel` says otherwise, so that an abandoned loop ends.
 const FUEL: u64 = 1_000_000_000;
 
+#[derive(Clone)]
 pub struct Session {
     /// As it was named, to load it again.
     set: String,
@@ -52,6 +53,17 @@ impl Session {
 
     /// `None` ends the loop.
     pub fn reply(&mut self, entry: &str) -> Option<String> {
+        // Alone, so that it cannot continue the definition before it.
+        let alone: Source = Source::new("<repl>", program_in(entry).trim());
+        if let Err(mut error) = parse(&alone.text, &mut Names::default(), self.limits.nesting) {
+            if error.span.is_some_and(|span| span.start == 0) {
+                error.help = Some(
+                    "the entry before this one is complete; put the lines of one entry between `:{` and `:}`"
+                        .to_owned(),
+                );
+            }
+            return Some(self.paint.diagnostics(&alone, [&*error]).trim_end().to_owned() + "\n");
+        }
         let (name, argument): (Option<&str>, &str) = split(entry);
         let (Some(name), argument) = (name, argument.trim()) else { return Some(self.evaluate(argument.trim())) };
         let reply: Result<String, Fatal> = match command_named(name) {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::phrase::Phrase;
 use crate::pipeline::{Keep, Verdict};
 use crate::rules::RuleSet;
 
@@ -31,9 +32,18 @@ pub enum Feature {
     Hints,
     Datasorts,
     TypeArguments,
+    Booleans,
+    Floats,
+    Units,
+    Sums,
+    Comparisons,
+    Annotations,
+    AnnotatedLambdas,
+    BareLambdas,
+    Lets,
 }
 
-const PROBES: [(Feature, &str); 22] = [
+const PROBES: [(Feature, &str); 32] = [
     (Feature::Unknown, r"\(x : ?) -> 1"),
     (Feature::Polymorphism, r"(id : forall a. a -> a) 1"),
     (Feature::HigherRank, r"\(f : forall a. a -> a) -> 1"),
@@ -56,6 +66,42 @@ const PROBES: [(Feature, &str); 22] = [
     (Feature::Hints, r"hint Int in 1"),
     (Feature::Datasorts, "data NonEmpty a <: List a = Cons a (List a)\n\\(x : NonEmpty Int) -> (x : List Int)"),
     (Feature::TypeArguments, r"id @Int"),
+    (Feature::Booleans, "true"),
+    (Feature::Floats, "truncate 1.5"),
+    (Feature::Units, "(); 1"),
+    (Feature::Sums, "1 + 1"),
+    (Feature::Comparisons, "1 < 2"),
+    (Feature::Annotations, "(1 : Int)"),
+    (Feature::AnnotatedLambdas, r"\(x : Int) -> x"),
+    (Feature::BareLambdas, r"(\(f : Int -> Int) -> 1) (\x -> 1)"),
+    (Feature::BareLambdas, r"(\x -> 1 : Int -> Int)"),
+    (Feature::Lets, "let x = 1 in x"),
+];
+
+/// A set that accepts this does not look at annotations, so it has a kind of type only if it can also use it.
+const ANY_ANNOTATION: &str = r"\(x : forall a. a -> (? /\ Top)) -> 1";
+const USES: [(Feature, &str); 4] = [
+    (Feature::Unknown, r"(\(x : ?) -> 1) 1"),
+    (Feature::HigherRank, r"\(f : forall a. a -> a) -> f 1"),
+    (Feature::UnknownRows, r"\(r : {x : Int | ?}) -> r.y"),
+    (Feature::Intersections, r"(\(x : Int \/ Bool) -> 1) 1"),
+];
+
+/// How the templates start that are written in many places, with the feature that each needs.
+const NEEDS: [(&str, Feature); 13] = [
+    ("3true", Feature::Booleans),
+    ("3false", Feature::Booleans),
+    ("31.5", Feature::Floats),
+    ("3()", Feature::Units),
+    ("3($1; ", Feature::Units),
+    ("1$1 + ", Feature::Sums),
+    ("1$2 < ", Feature::Comparisons),
+    ("3($0 : ", Feature::Annotations),
+    ("0\\(", Feature::AnnotatedLambdas),
+    ("0\\x", Feature::BareLambdas),
+    ("0let ", Feature::Lets),
+    ("3[", Feature::Data),
+    ("3id", Feature::Polymorphism),
 ];
 
 #[derive(Clone, Copy, Debug)]
@@ -64,10 +110,21 @@ pub struct Features(u32);
 impl Features {
     /// What all of `sets` support.
     pub fn probe(sets: &[&Arc<RuleSet>]) -> Features {
-        let accept = |text: &str| {
-            sets.iter().all(|set| super::check(set, text.to_owned(), Keep::Verdict).verdict == Verdict::Ok)
-        };
-        Features(PROBES.into_iter().filter(|(_, text)| accept(text)).map(|(feature, _)| 1 << feature as u32).sum())
+        Features(sets.iter().map(|set| Features::of(set)).fold(u32::MAX, |all, own| all & own))
+    }
+
+    fn of(set: &Arc<RuleSet>) -> u32 {
+        let accepts = |text: &str| super::check(set, text.to_owned(), Keep::Verdict).verdict == Verdict::Ok;
+        let add = |bits: u32, (feature, _): (Feature, &str)| bits | 1 << feature as u32;
+        let accepted: u32 = PROBES.into_iter().filter(|(_, text)| accepts(text)).fold(0, add);
+        let unusable: u32 = USES.into_iter().filter(|(_, text)| accepts(ANY_ANNOTATION) && !accepts(text)).fold(0, add);
+        accepted & !unusable
+    }
+
+    /// Whether a phrase keeps to what is supported.
+    pub fn allow(self, phrase: &Phrase) -> bool {
+        NEEDS.iter().all(|(start, feature)| self.has(*feature) || !phrase.template.starts_with(start))
+            && phrase.parts.iter().all(|part| self.allow(part))
     }
 
     pub fn has(self, feature: Feature) -> bool {

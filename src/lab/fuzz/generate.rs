@@ -9,6 +9,8 @@ use super::shapes::{CASES, FIELDS, Former, Shape};
 /// No program is smaller than this many terms and types, so that none is trivially well typed.
 const SMALLEST: usize = 10;
 const LARGEST: usize = 160;
+/// A set may support too little for any program of that size.
+const MOST_ATTEMPTS: u32 = 200;
 
 /// Whether a term's context gives it a type, or needs one from it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,12 +31,14 @@ pub struct Generator<'a> {
 }
 
 pub fn program(random: &mut Rng, features: Features) -> Phrase {
+    let mut attempts: u32 = 0;
     loop {
+        attempts += 1;
         let (mistakes, depth): (u32, u32) = (random.u32(..5).saturating_sub(2), random.u32(2..=4));
         let mut generator = Generator { random, features, scope: Vec::new(), named: Vec::new(), names: 0, mistakes };
         let ty: Shape = if generator.random.bool() { Former::Int.of([]) } else { generator.shape(2, false) };
         let program: Phrase = generator.term(&ty, Direction::Inferred, depth);
-        if (SMALLEST..=LARGEST).contains(&program.size()) {
+        if (SMALLEST..=LARGEST).contains(&program.size()) && features.allow(&program) || attempts == MOST_ATTEMPTS {
             return program;
         }
     }
@@ -84,7 +88,7 @@ impl Generator<'_> {
 
     /// `(e : ty)`, where `inner` builds `e` for the type under the annotation's quantifiers.
     pub fn annotated(&mut self, ty: &Shape, inner: impl FnOnce(&mut Self, &Shape) -> Phrase) -> Phrase {
-        if !self.can_write(ty) {
+        if !self.can_write(ty) || !self.has(Feature::Annotations) {
             return inner(self, ty);
         }
         let (outer, mut body): (usize, &Shape) = (self.named.len(), ty);
@@ -114,7 +118,7 @@ impl Generator<'_> {
                 let inner = |this: &mut Self, _: &Shape| this.annotated(&below, |this, body| this.checked(body, depth));
                 if direction == Direction::Checked { inner(self, ty) } else { self.annotated(ty, inner) }
             }
-            5..=8 => self.let_binding(ty, direction, depth),
+            5..=8 if self.has(Feature::Lets) => self.let_binding(ty, direction, depth),
             9..=11 => {
                 let parameter: Shape = self.shape(2, false);
                 let function: Phrase = self.inferred(&Former::Arrow.of([parameter.clone(), ty.clone()]), depth);
@@ -142,7 +146,9 @@ impl Generator<'_> {
             17 if self.has(Feature::Polymorphism) && ty.is_monotype() => {
                 term("2const $3 $3", [self.checked(ty, depth), self.checked(&Former::Unknown.of([]), 1)])
             }
-            18..=20 if ty.former == Former::Int => self.two_views(depth),
+            18..=20 if ty.former == Former::Int && self.has(Feature::Lets) && self.has(Feature::Sums) => {
+                self.two_views(depth)
+            }
             _ => self.introduction(ty, direction, depth),
         }
     }
@@ -160,7 +166,7 @@ impl Generator<'_> {
             for _ in 0..this.random.u8(..3) {
                 let used: Phrase = this.observation(atom(name), &bound, 2);
                 body = match ty.former {
-                    Former::Int => term("1$1 + $2", [used, body]),
+                    Former::Int if this.has(Feature::Sums) => term("1$1 + $2", [used, body]),
                     _ => term("0let _ = $0 in $0", [used, body]),
                 };
             }
@@ -209,13 +215,19 @@ impl Generator<'_> {
             }
             _ => true,
         };
-        if direction == Direction::Inferred && !is_inferable {
+        let needs_type: bool =
+            ty.former == Former::Arrow && !self.has(Feature::AnnotatedLambdas) && !self.has(Feature::InferredLambdas);
+        if direction == Direction::Inferred && (!is_inferable || needs_type) {
             return self.annotated(ty, |this, body| this.introduction(body, Direction::Checked, depth));
         }
         let part = |this: &mut Self, at: usize| this.term(&ty.parts[at], direction, depth.saturating_sub(1));
         match ty.former {
-            Former::Int if depth > 0 => term("1$1 + $2", [self.checked(ty, depth), self.checked(ty, depth)]),
-            Former::Bool if depth > 0 => term("1$2 < 2", [self.checked(&Former::Int.of([]), depth)]),
+            Former::Int if depth > 0 && self.has(Feature::Sums) => {
+                term("1$1 + $2", [self.checked(ty, depth), self.checked(ty, depth)])
+            }
+            Former::Bool if depth > 0 && self.has(Feature::Comparisons) => {
+                term("1$2 < 2", [self.checked(&Former::Int.of([]), depth)])
+            }
             Former::Int => atom(&self.random.u8(..4).to_string()),
             Former::Bool => atom(&self.random.bool().to_string()),
             Former::Float => atom("1.5"),
@@ -268,8 +280,9 @@ impl Generator<'_> {
             Direction::Checked => !parameter.is_quantified() || self.has(Feature::PushedTypes),
             Direction::Inferred => parameter.is_monotype() && self.has(Feature::InferredLambdas),
         };
-        let is_bare: bool =
-            !self.can_write(parameter) || may_be_bare && self.random.u8(..3) > 0 || self.random.u8(..25) == 0;
+        let is_bare: bool = !self.can_write(parameter)
+            || !self.has(Feature::AnnotatedLambdas)
+            || self.has(Feature::BareLambdas) && (may_be_bare && self.random.u8(..3) > 0 || self.random.u8(..25) == 0);
         let direction: Direction = if is_bare { direction } else { Direction::Inferred };
         let (name, body): (String, Phrase) = self.binding(parameter, |this, name| match result.former {
             Former::Int if this.random.bool() => this.observation(atom(name), parameter, depth.min(2)),

@@ -119,7 +119,9 @@ impl Fuzzer {
     /// The smallest program that could be found to fail as this trial did.
     pub fn counterexample(&self, trial: Trial) -> Option<Counterexample> {
         let violation = |program: &Phrase| self.violation(program, &self.check(program, Precision::Written));
-        violation(&shrink::shrink(trial.failing?, |candidate| violation(candidate).is_some()))
+        violation(&shrink::shrink(trial.failing?, |candidate| {
+            self.features.allow(candidate) && violation(candidate).is_some()
+        }))
     }
 
     fn check(&self, program: &Phrase, precision: Precision) -> Checked {

@@ -115,9 +115,9 @@ impl Shape {
 impl Generator<'_> {
     pub fn base_shape(&mut self) -> Shape {
         match self.random.u8(..12) {
-            0..=2 => Former::Bool,
-            3 => Former::Unit,
-            4 => Former::Float,
+            0..=2 if self.has(Feature::Booleans) => Former::Bool,
+            3 if self.has(Feature::Units) => Former::Unit,
+            4 if self.has(Feature::Floats) => Former::Float,
             5 | 6 if let Some(name) = self.random.choice(&self.named) => Former::Variable(*name),
             _ => Former::Int,
         }

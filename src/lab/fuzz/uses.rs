@@ -54,7 +54,8 @@ impl<'g> Generator<'g> {
     pub fn observation(&mut self, value: Phrase, ty: &Shape, depth: u32) -> Phrase {
         let part: usize = self.random.choice(0..ty.parts.len()).unwrap_or(0);
         match ty.former {
-            Former::Int => term("1$1 + 1", [value]),
+            Former::Int if self.has(Feature::Sums) => term("1$1 + 1", [value]),
+            Former::Int => value,
             Former::Bool if self.has(Feature::Conditionals) => term("0if $0 then 1 else 0", [value]),
             Former::Float => term("2truncate $3", [value]),
             Former::Unit => term("3($1; 1)", [value]),

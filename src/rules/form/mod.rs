@@ -108,7 +108,10 @@ pub fn parse(text: &str, span: Span, sort: Sort) -> Read<Form<'_>> {
         Sort::Type => parser.ty()?,
         _ => Form::Meta(parser.meta(sort)?),
     };
-    parser.expect(Token::EndOfText, &format!("the end of {}", sort.describe()))?;
+    if parser.peek() != Token::EndOfText {
+        let error: Read<Form> = parser.unexpected(&format!("the end of {}", sort.describe()));
+        return error.map_err(|error| Box::new(error.with_help("each premise stands on a line of its own")));
+    }
     Ok(form)
 }
 

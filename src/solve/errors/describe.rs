@@ -1,7 +1,7 @@
 //! A failure in words. It reads only the shape of judgments and goals, so it serves every rule set.
 
 use super::Failure;
-use crate::rules::{Judgment, Mode, Rule, RuleSet};
+use crate::rules::{Judgment, Mode, Primitive, Rule, RuleSet};
 use crate::solve::unify::{Conflict, ConflictKind};
 use crate::solve::{Derivation, GoalId, Presenter, Solver};
 use crate::syntax::{Diagnostic, Kind, NodeId, Span};
@@ -47,6 +47,14 @@ impl<'a, 's> Describer<'a, 's> {
         let mut error: Diagnostic = match failure {
             _ if !self.chain.is_empty() => self.types_disagree(failure, subject),
             Failure::NoRule => self.no_rule_for_term(subject),
+            Failure::Test { premise }
+                if self.looks_up(premise) && self.solver.program.tree[subject].kind == Kind::Variable =>
+            {
+                let message: String =
+                    format!("no rule has put `{}` in the context", self.solver.program.name_of(subject));
+                Diagnostic::error("no-rule", self.span(subject), message)
+                    .with_help("the rule for the term that binds it needs `x : A |-` before a premise")
+            }
             _ => Diagnostic::error("mismatch", self.span(subject), "mismatched types"),
         };
         let quantified: Option<String> = self.impredicative_instance(failure).map(|ty| self.print(ty));
@@ -84,9 +92,29 @@ impl<'a, 's> Describer<'a, 's> {
         if let Some(quantified) = quantified {
             note_impredicativity(&quantified, matches!(failure, Failure::NoRule), &mut error);
         }
+        self.widen_to_record(subject, &mut error);
         self.origin(&mut error);
         error.notes.extend((!note.is_empty()).then(|| std::mem::take(&mut note)));
         Diagnostic { rule, ..error }
+    }
+
+    fn looks_up(&self, premise: usize) -> bool {
+        let clause = self.solver.derivation[self.goal].clause.map(|id| self.solver.rules.clause(id));
+        clause.is_some_and(|clause| clause.premises[premise].primitive == Some(Primitive::Lookup))
+    }
+
+    /// A type is pushed through a record's fields to its closing brace, but the fault is the whole record's.
+    fn widen_to_record(&self, subject: NodeId, error: &mut Diagnostic) {
+        let (derivation, tree) = (&self.solver.derivation, &self.solver.program.tree);
+        let is_tail = |node: &NodeId| {
+            matches!(tree[*node].kind, Kind::Extend | Kind::EmptyRecord)
+                && tree[*node].span.end == tree[subject].span.end
+        };
+        let whole: Option<NodeId> =
+            derivation.ancestry(self.goal).map(|id| derivation[id].subject).take_while(is_tail).last();
+        if let Some(whole) = whole.filter(|whole| *whole != subject && tree[subject].kind == Kind::EmptyRecord) {
+            (error.span, error.label) = (Some(self.span(whole)), "in this record".to_owned());
+        }
     }
 
     fn no_rule_for_term(&mut self, subject: NodeId) -> Diagnostic {
@@ -132,7 +160,12 @@ impl<'a, 's> Describer<'a, 's> {
         };
         let (expected, found): (String, String) = (self.print(expected), self.print(found));
         let comparison: String = format!("expected `{expected}`, found `{found}`");
-        Diagnostic::error("mismatch", span, format!("mismatched types: {comparison}")).with_label(comparison)
+        let error =
+            Diagnostic::error("mismatch", span, format!("mismatched types: {comparison}")).with_label(comparison);
+        match expected == found && self.solver.program.environment.data.has_namesakes() {
+            true => error.with_note("a later `data` declaration makes a new type, even with the same name"),
+            false => error,
+        }
     }
 
     /// The annotation that a term carries, or else the term.

@@ -2,8 +2,8 @@
 
 use super::describe::Describer;
 use crate::solve::{Derivation, GoalId};
-use crate::syntax::{Diagnostic, Kind, Node, NodeId, Span, Tree};
-use crate::types::ConstructorId;
+use crate::syntax::{Diagnostic, Kind, Node, NodeId, Operator, Span, Tree};
+use crate::types::{ConstructorId, DataId, Head, Solutions, TypeId};
 
 impl Describer<'_, '_> {
     pub fn origin(&mut self, error: &mut Diagnostic) {
@@ -18,9 +18,14 @@ impl Describer<'_, '_> {
         let is_first_operand: bool = node.kind.slots().len() > 1 && node.child(0) == part;
         let (span, label): (Span, String) = match node.kind {
             Kind::Annotation => (self.annotation_span(maker), "expected because of this annotation".to_owned()),
-            Kind::Apply if !is_first_operand => (self.span(node.child(0)), self.function_label(first)),
-            Kind::Apply => (self.span(node.child(1)), "it is applied to this argument".to_owned()),
+            Kind::Apply if part != node.child(1) => {
+                error.span = error.span.map(|span| if span == node.span { self.span(node.child(0)) } else { span });
+                (self.span(node.child(1)), "it is applied to this argument".to_owned())
+            }
+            Kind::Apply => (self.span(node.child(0)), self.function_label(first)),
             Kind::Binary(operator) => {
+                let found: Option<Head> = self.sides(outermost).map(|(found, _)| self.solved_head(found));
+                error.help = error.help.take().or(found.and_then(|found| operator_for(operator, found)));
                 let between = Span { start: self.span(node.child(0)).end, end: self.span(node.child(1)).start };
                 let Some(at) = self.solver.source.slice(between).rfind(operator.text()) else { return };
                 let start: u32 = between.start + at as u32;
@@ -54,10 +59,41 @@ impl Describer<'_, '_> {
         }
     }
 
+    fn solved_head(&self, mut ty: TypeId) -> Head {
+        while let Head::Existential(id) = self.solver.types.head(ty)
+            && let Some(solution) = self.solver.unifier.solution(id)
+        {
+            ty = solution;
+        }
+        self.solver.types.head(ty)
+    }
+
     fn function_label(&mut self, argument: GoalId) -> String {
         match self.judgment(argument).type_slots().next_back() {
             Some(slot) => format!("this function takes `{}`", self.text.slot(argument, slot)),
             None => "expected by this function".to_owned(),
         }
     }
+}
+
+/// What to write instead of an operator that is not overloaded.
+fn operator_for(operator: Operator, found: Head) -> Option<String> {
+    use Operator::{
+        Add, Concatenate, Divide, Equal, Greater, GreaterEqual, Less, LessEqual, Multiply, NotEqual, Subtract,
+    };
+    let advice: &str = match (operator, found) {
+        (Add | Subtract | Multiply | Divide, Head::Float) => {
+            return Some(format!("on `Float` it is `{}.`", operator.text()));
+        }
+        (Add, Head::String) => "strings are joined with `++`",
+        (Concatenate, Head::Data(DataId::LIST)) => "lists are joined with `append`",
+        (Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual, _) => match found {
+            Head::String => "strings are compared with `stringEqual` and `stringCompare`",
+            Head::Float => "floats are compared with `floatCompare`",
+            Head::Char => "characters are compared with `charEqual`, or by their `ord`",
+            _ => "only integers are compared with an operator; use `match` for other values",
+        },
+        _ => return None,
+    };
+    Some(advice.to_owned())
 }

@@ -84,6 +84,18 @@ impl Parser<'_> {
             }
             Token::Colon if wanted.contains("`->`") || wanted == "`)`" => "a list pattern is written `x :: rest`",
             Token::Equals if matches!(item[0].token, Token::Lower) => "a definition starts with `let`: `let f x = e`",
+            Token::Equals if has(Token::LeftBrace) && has(Token::Semicolon) => "a record is written `{x = 1, y = 2}`",
+            Token::Bar if wanted == "`->`" => "there are no or-patterns: write an arm for each",
+            _ if wanted == "`->`" && matches!(self.word(), "when" | "if") => {
+                "there are no guards: use `if` inside the arm"
+            }
+            Token::Operator(_) if wanted == "an expression" && self.text[previous..].starts_with('(') => {
+                "an operator is not a value: write `\\x y -> x + y`"
+            }
+            Token::Int if wanted == "a type" => "`:` gives a type; a list is built with `x :: rest`",
+            _ if wanted == "`in`" && item.len() == 1 => {
+                "a `let` needs `in` if it is inside an expression or binds a pattern"
+            }
             Token::Equals if wanted != "an expression" => "equality is written `==`",
             Token::Bar | Token::Lower if item[0].token == Token::Type => {
                 "`type Name = A` is an alias; alternatives are declared with `data Name = A | B`"
