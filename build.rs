@@ -28,12 +28,12 @@ fn setting(name: &str) -> String {
 }
 
 /// `None` unless a program that is linked with them runs.
-fn static_link_arguments(folder: &Path) -> Option<[String; 2]> {
+fn static_link_arguments(folder: &Path) -> Option<[String; 3]> {
     for (library, archives) in STAND_INS {
         let inputs: Vec<String> = archives.split(' ').map(|archive| format!("-l:{archive}")).collect();
         std::fs::write(folder.join(format!("lib{library}.so")), format!("GROUP({})", inputs.join(" "))).ok()?;
     }
-    let arguments: [String; 2] = [format!("-L{}", folder.to_str()?), "-static-pie".to_owned()];
+    let arguments: [String; 3] = [format!("-L{}", folder.to_str()?), "-static".to_owned(), "-no-pie".to_owned()];
     std::fs::write(folder.join("probe.rs"), PROBE).ok()?;
     let mut compiler: Command = Command::new(setting("RUSTC"));
     compiler

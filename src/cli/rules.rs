@@ -47,7 +47,7 @@ fn show(set: &RuleSet, expand: bool, format: ShowFormat, output: &mut Output) {
     if format == ShowFormat::Latex {
         return output.write(&crate::inspect::latex::figure(set));
     }
-    let text: String = if expand { set.expanded() } else { set.files[0].text.clone() };
+    let text: String = if expand { set.expanded() } else { set.files[0].text.to_string() };
     if format != ShowFormat::Json {
         return output.line(printable(text.trim_end()));
     }

@@ -66,7 +66,10 @@ fn meaningful_lines(text: &str) -> Vec<Span> {
     let bytes: &[u8] = text.as_bytes();
     let mut lines: Vec<Span> = Vec::with_capacity(bytes.len() / 16);
     let (mut start, mut comment, mut quoted): (usize, Option<usize>, bool) = (0, None, false);
-    for at in memchr::memchr3_iter(b'\n', b'#', b'"', bytes).chain([bytes.len()]) {
+    let mut next: usize = 0;
+    while let Some(rest) = bytes.get(next..) {
+        let at: usize = next + rest.iter().position(|byte| matches!(byte, b'\n' | b'#' | b'"')).unwrap_or(rest.len());
+        next = at + 1;
         match bytes.get(at) {
             Some(b'"') => quoted = !quoted,
             Some(b'#') if quoted || bytes[..at].ends_with(b"(") => {}

@@ -44,7 +44,7 @@ pub fn shipped(name: &str) -> Option<&'static Shipped> {
 
 impl Shipped {
     pub fn source(&self) -> Source {
-        Source::new(self.name, self.text)
+        Source::without_copy(self.name, self.text.into())
     }
 
     /// The first sentence of the file's header.

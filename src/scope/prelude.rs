@@ -20,8 +20,8 @@ impl Program {
         let data_types: String = TEXT.split_inclusive('\n').filter(|line| line.starts_with("data ")).collect();
         let mut environment: Environment = part_of_prelude(Environment::empty(), &data_types).environment;
         let tree: Tree = parse(&source.text, &mut environment.names, limits.nesting)?;
-        let mentioned = signatures().filter(|(name, _)| environment.names.contains(name));
-        let assumptions: String = mentioned.flat_map(|(name, ty)| ["val ", name, " : ", ty, "\n"]).collect();
+        let mentioned = items().filter(|(name, _)| environment.names.contains(name));
+        let assumptions: String = mentioned.flat_map(|(name, rest)| ["val ", name, signature(rest), "\n"]).collect();
         let environment: Environment = part_of_prelude(environment, &assumptions).environment;
         let program: Program = Program::resolve(environment, tree, &source.text, limits)?;
         // A misspelling is compared with every name.
@@ -43,10 +43,14 @@ fn part_of_prelude(environment: Environment, text: &str) -> Program {
     Program::within(environment, text, &Limits::default()).expect("a test parses the prelude")
 }
 
-/// Each name with its annotation.
-fn signatures() -> impl Iterator<Item = (&'static str, &'static str)> {
-    let items = TEXT.lines().filter_map(|line| line.strip_prefix("let ").or(line.strip_prefix("val ")));
-    items.filter_map(|item| item.split('=').next()?.split_once(':')).map(|(name, ty)| (name.trim_ascii_end(), ty))
+/// Each name, with the rest of its line.
+fn items() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let lines = TEXT.lines().filter_map(|line| line.strip_prefix("let ").or(line.strip_prefix("val ")));
+    lines.map(|line| line.split_at(line.bytes().take_while(u8::is_ascii_alphanumeric).count()))
+}
+
+fn signature(rest: &str) -> &str {
+    rest.split_once('=').map_or(rest, |(signature, _)| signature)
 }
 
 #[cfg(test)]

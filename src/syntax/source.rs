@@ -1,5 +1,6 @@
 //! Source text and places in it.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use crate::support::abbreviate;
@@ -49,7 +50,7 @@ impl std::fmt::Display for Position {
 #[derive(Clone, Debug)]
 pub struct Source {
     pub name: String,
-    pub text: String,
+    pub text: Cow<'static, str>,
     line_starts: OnceLock<Vec<u32>>,
     /// The bytes that start no character, so that finding a column does not take longer on a long line.
     continuations: OnceLock<Vec<u32>>,
@@ -57,12 +58,15 @@ pub struct Source {
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
-        let mut text: String = text.into();
+        Source::without_copy(name, Cow::Owned(text.into()))
+    }
+
+    pub fn without_copy(name: impl Into<String>, mut text: Cow<'static, str>) -> Source {
         if text.contains('\r') {
-            text = text.replace("\r\n", "\n").replace('\r', "\n");
+            text = text.replace("\r\n", "\n").replace('\r', "\n").into();
         }
         if text.starts_with('\u{feff}') {
-            text.remove(0);
+            text.to_mut().remove(0);
         }
         Source { name: name.into(), text, line_starts: OnceLock::new(), continuations: OnceLock::new() }
     }

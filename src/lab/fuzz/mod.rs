@@ -132,9 +132,9 @@ impl Fuzzer {
     /// `checked` is the program as it is written.
     fn violation(&self, program: &Phrase, checked: &Checked) -> Option<Counterexample> {
         let found = |shown: &Checked, detail: String, claim: String| Counterexample {
-            program: shown.source.text.clone(),
+            program: shown.source.text.to_string(),
             detail,
-            precise: self.weakens().then(|| checked.source.text.clone()),
+            precise: self.weakens().then(|| checked.source.text.to_string()),
             expectations: vec![(self.rules.clone(), claim)],
         };
         match &self.property {
@@ -143,7 +143,7 @@ impl Fuzzer {
                 _ => None,
             },
             Property::Agree(rules) => {
-                let other: Checked = check(rules, checked.source.text.clone(), Keep::Verdict);
+                let other: Checked = check(rules, checked.source.text.to_string(), Keep::Verdict);
                 if !differ(checked, &other) || [checked.verdict, other.verdict].contains(&Verdict::Limit) {
                     return None;
                 }

@@ -124,9 +124,14 @@ pub fn startup(gradus: &Path) {
         ("w.gradus".to_owned(), "let f x = x + 1\n".to_owned()),
         ("w.ml".to_owned(), "let f x = x + 1\n".to_owned()),
     ]);
-    let [ours, theirs] =
-        median([&Job::gradus(gradus, &["w.gradus"]), &Job::new(&OCAML, &["w.ml"])], folder.path(), 1001);
-    println!("\nstart-up: gradus {:.2} ms, ocamlc {:.2} ms, a ratio of {:.2}", ours * 1e3, theirs * 1e3, ours / theirs);
+    let (ours, theirs) = (Job::gradus(gradus, &["w.gradus"]), Job::new(&OCAML, &["w.ml"]));
+    // Each runs three times in a row. The first run finds the other's data in the processor's caches.
+    let times = median([&ours, &ours, &ours, &theirs, &theirs, &theirs], folder.path(), 501).map(|time| time * 1e3);
+    println!();
+    for (name, run) in [("repeated", 2), ("after the other", 0)] {
+        let (ours, theirs) = (times[run], times[run + 3]);
+        println!("start-up, {name}: gradus {ours:.2} ms, ocamlc {theirs:.2} ms, a ratio of {:.2}", ours / theirs);
+    }
 }
 
 /// Many copies of the call, so that start-up does not hide the search.
