@@ -1,4 +1,4 @@
-//! Links the release binary statically where that works, since loading shared libraries takes a third of a short run.
+//! Links the release binary statically where that works, since loading shared libraries takes a quarter of a short run.
 //!
 //! `-C target-feature=+crt-static` does the same, but a package cannot ask `cargo install` for it. Setting any
 //! `RUSTFLAGS` or a linker turns this off.

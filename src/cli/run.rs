@@ -40,8 +40,7 @@ pub fn fields(checked: &Checked, run: Option<&Run>, profile: bool) -> Value {
         }
         _ => {}
     }
-    if let (Some(diagnostic), Some(diagnostics)) =
-        (ending.and_then(Ending::diagnostic), fields["diagnostics"].as_array_mut())
+    if let (Some(diagnostic), Some(diagnostics)) = (run.and_then(Run::diagnostic), fields["diagnostics"].as_array_mut())
     {
         diagnostics.push(json::diagnostic(source, &diagnostic));
     }
@@ -56,7 +55,7 @@ pub fn fields(checked: &Checked, run: Option<&Run>, profile: bool) -> Value {
 }
 
 pub fn describe(checked: &Checked, run: Option<&Run>, alone: bool, profile: bool, paint: Paint) -> String {
-    let failure: Option<Diagnostic> = run.and_then(|run| run.ending.diagnostic());
+    let failure: Option<Diagnostic> = run.and_then(|run| run.diagnostic());
     let mut text: String = paint.diagnostics(&checked.source, checked.diagnostics().iter().chain(&failure));
     let name: String = if alone { String::new() } else { format!("{}: ", printable(&checked.source.name)) };
     match run.map(|run| &run.ending) {

@@ -115,7 +115,7 @@ impl Claim {
         let Some(run) = needs_run.then(|| checked.run(options)).flatten() else {
             return self.judge_statically(checked);
         };
-        let diagnostic: Option<Diagnostic> = run.ending.diagnostic();
+        let diagnostic: Option<Diagnostic> = run.diagnostic();
         let actual: Claim = match &run.ending {
             Ending::Value(None) => Claim::new("value", ""),
             Ending::Value(Some(_)) if self.kind == "value" && self.detail.is_empty() => self.clone(),

@@ -15,6 +15,7 @@ pub struct Run {
     pub ending: Ending,
     /// With a profile, the checks made at each site, hottest first.
     pub checks: Vec<(SiteId, u64)>,
+    options: RunOptions,
 }
 
 pub enum Ending {
@@ -35,8 +36,6 @@ pub struct BlameReport {
     pub from: String,
     pub to: String,
     pub value: String,
-    /// Whether the program is known to get past this cast when nothing is sealed.
-    is_due_to_seal: bool,
 }
 
 impl Checked {
@@ -44,23 +43,14 @@ impl Checked {
     pub fn run(&self, options: RunOptions) -> Option<Run> {
         let core: Core = self.core()?;
         if let Some(unsound) = self.core_fault(&core) {
-            return Some(Run { core, ending: Ending::Unsound(unsound), checks: Vec::new() });
+            return Some(Run { core, ending: Ending::Unsound(unsound), checks: Vec::new(), options });
         }
         let eval::Evaluation { outcome, checks } = eval::run(&core, options);
         let ending: Ending = match outcome {
             Outcome::Value(value) => Ending::Value(value),
             Outcome::Blame(eval::Blame { site, positive, value }) => {
                 let (from, to): (String, String) = core.site_types(site);
-                let is_due_to_seal: bool = core.passes_without_seals(site, options);
-                Ending::Blame(BlameReport {
-                    site,
-                    span: core.site(site).span,
-                    positive,
-                    from,
-                    to,
-                    value,
-                    is_due_to_seal,
-                })
+                Ending::Blame(BlameReport { site, span: core.site(site).span, positive, from, to, value })
             }
             Outcome::Error { message, span } => Ending::Error(Diagnostic::error("run-time", span, message)),
             Outcome::Limit { message, flag } => Ending::Limit(Diagnostic::limit(None, message, flag)),
@@ -68,7 +58,7 @@ impl Checked {
                 Ending::Unsound(self.unsound("stuck", None, format!("evaluation is stuck: {reason}")))
             }
         };
-        Some(Run { core, ending, checks })
+        Some(Run { core, ending, checks, options })
     }
 
     /// What the core checker has against the program's core.
@@ -84,27 +74,44 @@ impl Checked {
     }
 }
 
+impl Run {
+    /// What went wrong, unless the run gave a value.
+    pub fn diagnostic(&self) -> Option<Diagnostic> {
+        const SEAL: &str = "a seal is in the way: what enters `?` at a type variable can leave only at that variable, and nothing else can";
+        const REMEDY: &str = "with `--polymorphism generic` nothing is sealed, and this cast is not blamed";
+        match &self.ending {
+            Ending::Value(_) => None,
+            Ending::Blame(blame) if self.passes_without_seals(blame.site) => {
+                Some(blame.diagnostic().with_note(SEAL).with_help(REMEDY))
+            }
+            Ending::Blame(blame) => Some(blame.diagnostic()),
+            Ending::Error(error) | Ending::Limit(error) | Ending::Unsound(error) => Some(error.clone()),
+        }
+    }
+
+    /// A seal does not show in a value, and merged casts fail without making one, so a second run has to tell.
+    fn passes_without_seals(&self, blamed: SiteId) -> bool {
+        let Run { core, options, .. } = self;
+        let mentions_variable = |ty: TypeId| core.types.has(ty, Flags::RIGID.or(Flags::FORALL));
+        let can_seal: bool = core.sites.iter().any(|site| mentions_variable(site.from) || mentions_variable(site.to));
+        if options.polymorphism != Polymorphism::Sealed || !can_seal {
+            return false;
+        }
+        let fuel: Option<u64> = Some(options.fuel.unwrap_or(u64::MAX).min(SECOND_RUN_FUEL));
+        match eval::run(core, RunOptions { polymorphism: Polymorphism::Generic, fuel, ..*options }).outcome {
+            Outcome::Blame(blame) => blame.site != blamed,
+            Outcome::Limit { .. } => false,
+            _ => true,
+        }
+    }
+}
+
 impl Core {
     /// The two types of a cast as text.
     pub fn site_types(&self, site: SiteId) -> (String, String) {
         let Site { from, to, .. } = self.site(site);
         let mut printer: Printer = Printer::new(&self.types, &self.data, &self.names).with_size(200);
         (printer.print(from), printer.print(to))
-    }
-
-    /// A seal does not show in a value, and merged casts fail without making one, so a second run has to tell.
-    fn passes_without_seals(&self, blamed: SiteId, options: RunOptions) -> bool {
-        let mentions_variable = |ty: TypeId| self.types.has(ty, Flags::RIGID) || self.types.has(ty, Flags::FORALL);
-        let can_seal: bool = self.sites.iter().any(|site| mentions_variable(site.from) || mentions_variable(site.to));
-        if options.polymorphism != Polymorphism::Sealed || !can_seal {
-            return false;
-        }
-        let fuel: Option<u64> = Some(options.fuel.unwrap_or(u64::MAX).min(SECOND_RUN_FUEL));
-        match eval::run(self, RunOptions { polymorphism: Polymorphism::Generic, fuel, ..options }).outcome {
-            Outcome::Blame(blame) => blame.site != blamed,
-            Outcome::Limit { .. } => false,
-            _ => true,
-        }
     }
 }
 
@@ -116,15 +123,6 @@ impl Ending {
             Ending::Blame(_) => "blame",
             Ending::Error(_) | Ending::Unsound(_) => "error",
             Ending::Limit(_) => "limit",
-        }
-    }
-
-    /// What went wrong, unless the run gave a value.
-    pub fn diagnostic(&self) -> Option<Diagnostic> {
-        match self {
-            Ending::Value(_) => None,
-            Ending::Blame(blame) => Some(blame.diagnostic()),
-            Ending::Error(error) | Ending::Limit(error) | Ending::Unsound(error) => Some(error.clone()),
         }
     }
 }
@@ -142,15 +140,8 @@ impl BlameReport {
                 "the context is at fault: it passed or stored that value, which the expression's type does not allow"
             }
         };
-        let message: String = format!("the cast from `{from}` to `{to}` failed on the value `{value}`");
-        let error: Diagnostic = Diagnostic::error("blame", self.span, message)
+        Diagnostic::error("blame", self.span, format!("the cast from `{from}` to `{to}` failed on the value `{value}`"))
             .with_label(format!("this has type `{from}`, and is used at `{to}`"))
-            .with_note(format!("{} blame, so {fault}", self.polarity()));
-        if !self.is_due_to_seal {
-            return error;
-        }
-        error
-            .with_note("a seal is in the way: what enters `?` at a type variable can leave only at that variable, and nothing else can")
-            .with_help("with `--polymorphism generic` nothing is sealed, and this cast is not blamed")
+            .with_note(format!("{} blame, so {fault}", self.polarity()))
     }
 }

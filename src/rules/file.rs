@@ -58,7 +58,7 @@ pub fn statements(text: &str) -> Read<Vec<Statement>> {
 
 fn starts_statement(line: &str) -> bool {
     let (word, rest): (&str, &str) = line.split_at(line.bytes().take_while(u8::is_ascii_lowercase).count());
-    word.len() > 3 && KEYWORDS.contains(&word) && rest.chars().next().is_none_or(char::is_whitespace)
+    KEYWORDS.contains(&word) && rest.chars().next().is_none_or(char::is_whitespace)
 }
 
 /// `#` starts a comment, except in quotes and in a variant pattern, which is written `(#l e)`.

@@ -90,7 +90,8 @@ impl<'a> Printer<'a> {
         std::mem::take(&mut self.out)
     }
 
-    fn resolve(&self, mut ty: TypeId) -> TypeId {
+    /// `ty` as it prints: with its outermost solutions put in.
+    pub fn resolve(&self, mut ty: TypeId) -> TypeId {
         loop {
             ty = match self.types.head(ty) {
                 Head::Opened => self.types.part(ty, 0),

@@ -92,7 +92,7 @@ pub fn describe(subject: &Subject, run: Option<&Run>) -> String {
             None => paint.diagnostics(source, [error]),
         };
     }
-    text += &paint.diagnostics(source, &run.and_then(|run| run.ending.diagnostic()));
+    text += &paint.diagnostics(source, &run.and_then(|run| run.diagnostic()));
     text.extend(trace(inspection, run).map(|trace| chain(inspection, &trace)));
     if text.is_empty() {
         text += match run {

@@ -121,7 +121,7 @@ impl Session {
     fn evaluate(&mut self, entry: &str) -> String {
         let (checked, start): (Checked, u32) = self.check(entry);
         let Some(run) = checked.run(self.options) else { return self.diagnostics(&checked, start, None) };
-        let mut reply: String = self.diagnostics(&checked, start, run.ending.diagnostic().as_ref());
+        let mut reply: String = self.diagnostics(&checked, start, run.diagnostic().as_ref());
         if let Ending::Value(value) = run.ending {
             reply += &Session::new_bindings(&checked, start);
             reply.extend(value.zip(checked.type_text()).map(|(value, ty)| format!("{} : {ty}\n", printable(&value))));

@@ -13,8 +13,7 @@ impl Heap {
     /// Whether a coercion is known to do nothing to a value.
     #[inline]
     pub fn passes(&self, value: Value, coercion: Facts) -> bool {
-        coercion.is_inert
-            || coercion.passes == value.shape()
+        coercion.lets_through(value.shape())
             || coercion.passes_stamped == value.shape() && self.note(value) == u64::from(coercion.stamp)
     }
 

@@ -117,8 +117,10 @@ impl Features {
         let accepts = |text: &str| super::check(set, text.to_owned(), Keep::Verdict).verdict == Verdict::Ok;
         let add = |bits: u32, (feature, _): (Feature, &str)| bits | 1 << feature as u32;
         let accepted: u32 = PROBES.into_iter().filter(|(_, text)| accepts(text)).fold(0, add);
-        let unusable: u32 = USES.into_iter().filter(|(_, text)| accepts(ANY_ANNOTATION) && !accepts(text)).fold(0, add);
-        accepted & !unusable
+        if !accepts(ANY_ANNOTATION) {
+            return accepted;
+        }
+        accepted & !USES.into_iter().filter(|(_, text)| !accepts(text)).fold(0, add)
     }
 
     /// Whether a phrase keeps to what is supported.

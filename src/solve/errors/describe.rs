@@ -44,11 +44,14 @@ impl<'a, 's> Describer<'a, 's> {
 
     pub fn describe(mut self, failure: Failure) -> Diagnostic {
         let subject: NodeId = self.solver.derivation[self.goal].subject;
+        let clause = self.solver.derivation[self.goal].clause.map(|id| self.solver.rules.clause(id));
+        let looks_up =
+            |at: usize| clause.is_some_and(|clause| clause.premises[at].primitive == Some(Primitive::Lookup));
         let mut error: Diagnostic = match failure {
             _ if !self.chain.is_empty() => self.types_disagree(failure, subject),
             Failure::NoRule => self.no_rule_for_term(subject),
             Failure::Test { premise }
-                if self.looks_up(premise) && self.solver.program.tree[subject].kind == Kind::Variable =>
+                if looks_up(premise) && self.solver.program.tree[subject].kind == Kind::Variable =>
             {
                 let message: String =
                     format!("no rule has put `{}` in the context", self.solver.program.name_of(subject));
@@ -60,7 +63,6 @@ impl<'a, 's> Describer<'a, 's> {
         let quantified: Option<String> = self.impredicative_instance(failure).map(|ty| self.print(ty));
         let rule: Option<String> = self.text.rule(self.goal).map(str::to_owned);
         let named: &str = rule.as_deref().unwrap_or_default();
-        let clause = self.solver.derivation[self.goal].clause.map(|id| self.solver.rules.clause(id));
         let premise_text = |span: Span| {
             clause.map_or("", |clause| Rule::text(&self.solver.rules.rules[clause.rule.index()], span)).to_owned()
         };
@@ -96,11 +98,6 @@ impl<'a, 's> Describer<'a, 's> {
         self.origin(&mut error);
         error.notes.extend((!note.is_empty()).then(|| std::mem::take(&mut note)));
         Diagnostic { rule, ..error }
-    }
-
-    fn looks_up(&self, premise: usize) -> bool {
-        let clause = self.solver.derivation[self.goal].clause.map(|id| self.solver.rules.clause(id));
-        clause.is_some_and(|clause| clause.premises[premise].primitive == Some(Primitive::Lookup))
     }
 
     /// A type is pushed through a record's fields to its closing brace, but the fault is the whole record's.

@@ -3,7 +3,7 @@
 use super::describe::Describer;
 use crate::solve::{Derivation, GoalId};
 use crate::syntax::{Diagnostic, Kind, Node, NodeId, Operator, Span, Tree};
-use crate::types::{ConstructorId, DataId, Head, Solutions, TypeId};
+use crate::types::{ConstructorId, DataId, Head};
 
 impl Describer<'_, '_> {
     pub fn origin(&mut self, error: &mut Diagnostic) {
@@ -24,7 +24,8 @@ impl Describer<'_, '_> {
             }
             Kind::Apply => (self.span(node.child(0)), self.function_label(first)),
             Kind::Binary(operator) => {
-                let found: Option<Head> = self.sides(outermost).map(|(found, _)| self.solved_head(found));
+                let found: Option<Head> =
+                    self.sides(outermost).map(|(found, _)| self.solver.types.head(self.text.printer.resolve(found)));
                 error.help = error.help.take().or(found.and_then(|found| operator_for(operator, found)));
                 let between = Span { start: self.span(node.child(0)).end, end: self.span(node.child(1)).start };
                 let Some(at) = self.solver.source.slice(between).rfind(operator.text()) else { return };
@@ -57,15 +58,6 @@ impl Describer<'_, '_> {
         if Some(span) != error.span && error.related.iter().all(|(other, _)| *other != span) {
             error.related.push((span, label));
         }
-    }
-
-    fn solved_head(&self, mut ty: TypeId) -> Head {
-        while let Head::Existential(id) = self.solver.types.head(ty)
-            && let Some(solution) = self.solver.unifier.solution(id)
-        {
-            ty = solution;
-        }
-        self.solver.types.head(ty)
     }
 
     fn function_label(&mut self, argument: GoalId) -> String {

@@ -30,6 +30,13 @@ pub struct Facts {
     pub runs_code: bool,
 }
 
+impl Facts {
+    #[inline]
+    pub fn lets_through(&self, shape: Shape) -> bool {
+        self.is_inert || self.passes == shape
+    }
+}
+
 impl Coercions<'_> {
     pub(super) fn find_facts(&mut self, Coercion { check, middle, ground, end }: Coercion) -> Facts {
         let parts: Facts = self.middle_facts(middle);

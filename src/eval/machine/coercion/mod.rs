@@ -174,8 +174,7 @@ impl<'a> Coercions<'a> {
     /// Whether the coercion is known to do nothing to a value of this shape.
     #[inline]
     pub fn passes(&self, id: CoercionId, shape: Shape) -> bool {
-        let facts: &Facts = &self.facts[id.index()];
-        facts.is_inert || facts.passes == shape
+        self.facts[id.index()].lets_through(shape)
     }
 
     /// Roughly how many bytes the tables take.
