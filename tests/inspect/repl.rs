@@ -64,3 +64,8 @@ fn an_entry_does_not_continue_the_one_before() {
     let replies = replies("let g x = x + 1\n  + 2\ng 1");
     assert!(replies.contains("between `:{` and `:}`") && replies.ends_with("\n2 : Int\n"), "{replies}");
 }
+
+#[test]
+fn a_habit_at_the_start_of_an_entry_keeps_its_advice() {
+    assert!(replies("“hi”").contains("straight quotes"));
+}

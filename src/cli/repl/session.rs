@@ -56,7 +56,7 @@ impl Session {
         // Alone, so that it cannot continue the definition before it.
         let alone: Source = Source::new("<repl>", program_in(entry).trim());
         if let Err(mut error) = parse(&alone.text, &mut Names::default(), self.limits.nesting) {
-            if error.span.is_some_and(|span| span.start == 0) {
+            if error.help.is_none() && error.span.is_some_and(|span| span.start == 0) {
                 error.help = Some(
                     "the entry before this one is complete; put the lines of one entry between `:{` and `:}`"
                         .to_owned(),
