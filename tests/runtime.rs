@@ -58,7 +58,12 @@ fn assert_engines_agree(rules: &str, features: Features, count: u64) {
             };
             let are_both_blamed = [machine, reference].iter().all(|report| report["outcome"] == "blame");
             if are_both_blamed && spare_ties > 0 && summary(machine) != summary(reference) {
-                println!("a tie at seed {seed}, {options}: {} and {}", summary(machine), summary(reference));
+                println!(
+                    "a tie at seed {seed}, {options}: {} and {}\n{}",
+                    summary(machine),
+                    summary(reference),
+                    programs[seed]
+                );
                 spare_ties -= 1;
                 continue;
             }
