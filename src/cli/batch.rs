@@ -50,7 +50,9 @@ pub fn in_order<T: Send>(
     };
     std::thread::scope(|scope| {
         let (sender, receiver) = mpsc::channel();
-        for _ in 1..jobs {
+        // With workers, this thread only delivers. Working too, it would reuse their freed results and fight them for
+        // the allocator's locks.
+        for _ in 0..if jobs > 1 { jobs } else { 0 } {
             let sender = sender.clone();
             // If no thread can be started, this one does all the work.
             let _ = std::thread::Builder::new().spawn_scoped(scope, || {
@@ -61,7 +63,7 @@ pub fn in_order<T: Send>(
         drop(sender);
         let mut waiting: BTreeMap<usize, Vec<T>> = BTreeMap::new();
         let mut delivered: usize = 0;
-        'work: while let Some(results) = take_share().or_else(|| receiver.recv().ok()) {
+        'work: while let Some(results) = receiver.recv().ok().or_else(take_share) {
             waiting.extend(std::iter::once(results).chain(receiver.try_iter()));
             while let Some(results) = waiting.remove(&delivered) {
                 delivered += results.len();
