@@ -13,7 +13,7 @@ use super::translate::Translator;
 use crate::rules::{Origin, RuleSet, Runtime, shipped};
 use crate::scope::{self, Program};
 use crate::solve::{GoalId, Solution, solve};
-use crate::support::Limits;
+use crate::support::{Arrange, Limits};
 use crate::syntax::{Diagnostic, Item, Kind, LIMIT, Source, Tree};
 use crate::types::Types;
 
@@ -115,7 +115,7 @@ fn used_prelude_items(program: &Program, prelude: &Program) -> Vec<usize> {
     }
     let mut used: Vec<usize> =
         std::iter::from_fn(|| search.next(&prelude.dependencies)).map(NodeIndex::index).collect();
-    used.sort_unstable();
+    used.arrange();
     used
 }
 

@@ -11,7 +11,7 @@ use super::arguments::Programs;
 use super::exit::{Exit, Fatal};
 use super::inputs::Input;
 use super::output::Output;
-use crate::support::{Map, Set};
+use crate::support::{Map, Set, spawn};
 
 /// The most items that a worker takes at once. Handing over each tiny program alone would cost more than checking it.
 const LARGEST_SHARE: usize = 64;
@@ -75,10 +75,13 @@ fn shares_in_order(
         for _ in 0..if jobs > 1 { jobs } else { 0 } {
             let sender = sender.clone();
             // If no thread can be started, this one does all the work.
-            let _ = std::thread::Builder::new().spawn_scoped(scope, || {
-                let sender = sender;
-                std::iter::from_fn(take_share).try_for_each(|first| sender.send(first))
-            });
+            spawn(
+                scope,
+                Box::new(|| {
+                    let sender = sender;
+                    let _ = std::iter::from_fn(take_share).try_for_each(|first| sender.send(first));
+                }),
+            );
         }
         drop(sender);
         let (mut waiting, mut delivered) = (Set::default(), 0);

@@ -1,6 +1,5 @@
 //! `gradus check`.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use unicode_width::UnicodeWidthStr;
@@ -12,7 +11,7 @@ use super::output::{Output, Paint};
 use super::{json, rule_files};
 use crate::pipeline::{Checked, Keep, Verdict};
 use crate::rules::RuleSet;
-use crate::support::{Limits, counted, padded};
+use crate::support::{Arrange, Limits, counted, padded};
 use crate::syntax::printable;
 
 /// The width of the longest verdict.
@@ -22,7 +21,7 @@ pub fn check(arguments: &Check, output: &mut Output) -> Result<Exit, Fatal> {
     let sets: Vec<Arc<RuleSet>> = arguments.rules.iter().map(|set| rule_files::load(set)).collect::<Result<_, _>>()?;
     let (limits, paint) = (arguments.programs.limits.limits(), output.paint);
     let is_matrix = sets.len() > 1 && arguments.format == Format::Human;
-    let mut counts: Vec<BTreeMap<Verdict, usize>> = vec![BTreeMap::new(); sets.len()];
+    let mut found: Vec<Vec<Verdict>> = vec![Vec::new(); sets.len()];
     if is_matrix {
         let names: String = sets.iter().map(|set| cell(set, &printable(&set.name))).collect();
         output.line(paint.strong(names.trim_end()));
@@ -40,13 +39,13 @@ pub fn check(arguments: &Check, output: &mut Output) -> Result<Exit, Fatal> {
         }
         (text, verdicts.iter().map(|verdict| Exit::from(*verdict)).fold(Exit::Success, Exit::max), verdicts)
     };
-    let count = |verdicts: Vec<Verdict>| {
-        counts.iter_mut().zip(verdicts).for_each(|(counts, v)| *counts.entry(v).or_default() += 1)
-    };
+    let count = |verdicts: Vec<Verdict>| found.iter_mut().zip(verdicts).for_each(|(all, own)| all.push(own));
     let exit = arguments.programs.report_each(output, report, count)?;
-    for (set, counts) in sets.iter().zip(counts).filter(|_| arguments.format == Format::Human) {
-        let parts: Vec<String> = counts.iter().map(|(verdict, count)| format!("{count} {}", verdict.name())).collect();
-        let programs: String = counted(counts.values().sum(), "program");
+    for (set, mut verdicts) in sets.iter().zip(found).filter(|_| arguments.format == Format::Human) {
+        verdicts.arrange();
+        let alike = verdicts.chunk_by(Verdict::eq);
+        let parts: Vec<_> = alike.map(|own| format!("{} {}", own.len(), own[0].name())).collect();
+        let programs = counted(verdicts.len(), "program");
         output.line(format_args!("{programs} under {}: {}", printable(&set.name), parts.join(", ")));
     }
     if !arguments.watch {

@@ -1,12 +1,12 @@
 //! A sign of life during one long piece of work.
 
 use std::io::IsTerminal;
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::Duration;
 
 use indicatif::{HumanCount, ProgressBar};
 
-use crate::support::Interrupt;
+use crate::support::{Interrupt, spawn};
 
 /// Work that is done sooner shows nothing.
 const PATIENCE: Duration = Duration::from_millis(700);
@@ -19,22 +19,23 @@ pub fn shown<R>(is_alone: bool, work: impl FnOnce() -> R) -> R {
     }
     let (interrupt, (finished, waiting)) = (Interrupt::current(), channel::<()>());
     std::thread::scope(|scope| {
-        let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
-            let (spinner, mut pause) = (ProgressBar::new_spinner(), PATIENCE);
-            while waiting.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                let steps = Some(interrupt.steps())
-                    .filter(|steps| *steps > 0)
-                    .map(|steps| format!(", {} steps", HumanCount(steps)));
-                spinner.set_message(format!("{} s{}", spinner.elapsed().as_secs(), steps.unwrap_or_default()));
-                spinner.tick();
-                pause = TICK;
-            }
-            spinner.finish_and_clear();
-        });
+        spawn(scope, Box::new(move || spin(&interrupt, &waiting)));
         let result = work();
         drop(finished);
         result
     })
+}
+
+fn spin(interrupt: &Interrupt, waiting: &Receiver<()>) {
+    let (spinner, mut pause) = (ProgressBar::new_spinner(), PATIENCE);
+    while waiting.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+        let steps =
+            Some(interrupt.steps()).filter(|steps| *steps > 0).map(|steps| format!(", {} steps", HumanCount(steps)));
+        spinner.set_message(format!("{} s{}", spinner.elapsed().as_secs(), steps.unwrap_or_default()));
+        spinner.tick();
+        pause = TICK;
+    }
+    spinner.finish_and_clear();
 }
 
 /// Runs `work`, and shows on a terminal the count that it reports.

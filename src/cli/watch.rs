@@ -2,7 +2,6 @@
 //!
 //! It polls, which works on every file system and with editors that replace a file instead of writing to it.
 
-use std::collections::BTreeMap;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -13,6 +12,7 @@ use walkdir::WalkDir;
 use super::exit::{Exit, Fatal};
 use super::output::{Output, to_standard_error};
 use super::walking::{has_extension, is_visible};
+use crate::support::Map;
 
 const POLL: Duration = Duration::from_millis(200);
 
@@ -20,9 +20,9 @@ const POLL: Duration = Duration::from_millis(200);
 type State = Vec<(PathBuf, Option<(SystemTime, u64)>)>;
 
 /// While watching, the paths that the command has read, each as it was just before.
-static WATCHED: Mutex<Option<BTreeMap<PathBuf, State>>> = Mutex::new(None);
+static WATCHED: Mutex<Option<Map<PathBuf, State>>> = Mutex::new(None);
 
-fn watched() -> MutexGuard<'static, Option<BTreeMap<PathBuf, State>>> {
+fn watched() -> MutexGuard<'static, Option<Map<PathBuf, State>>> {
     WATCHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -54,7 +54,7 @@ pub fn repeat(
         return command(output);
     }
     loop {
-        *watched() = Some(BTreeMap::new());
+        *watched() = Some(Map::default());
         let result = command(output);
         let exit = output.finish(result);
         let before = watched().take().unwrap_or_default();

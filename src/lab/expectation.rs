@@ -4,6 +4,7 @@ use crate::eval::RunOptions;
 use crate::pipeline::{Checked, Ending, Keep, Query, Refutation, Verdict};
 use crate::rules::RuleKind;
 use crate::scope::Program;
+use crate::support::Arrange;
 use crate::syntax::{Diagnostic, LIMIT, Source, Span, line_comments, quoted, unquoted};
 use crate::types::TypeId;
 
@@ -168,8 +169,8 @@ impl Claim {
         let query = Query::new(&checked.rules, checked.source.clone(), &checked.limits(), options, Keep::Verdict);
         let mut answers: Vec<_> = query.answers.iter().map(|answer| answer.join(", ")).collect();
         let mut claimed: Vec<_> = self.detail.split(";;").map(str::trim).collect();
-        answers.sort_unstable();
-        claimed.sort_unstable();
+        answers.arrange();
+        claimed.arrange();
         let actual = match query.holds {
             _ if !matches!(query.checked.verdict, Verdict::Ok | Verdict::TypeError) => {
                 Claim::new(query.checked.verdict.name(), "")

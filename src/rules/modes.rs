@@ -6,6 +6,7 @@ use super::form::{Meta, Range};
 use super::line::{Entry, Line, ParsedClause};
 use super::notation::{Judgment, Mode};
 use super::rule::Rule;
+use crate::support::Arrange;
 use crate::syntax::Diagnostic;
 
 /// What one place in a rule needs and supplies. Place 0 is the conclusion's inputs, and the last is its outputs.
@@ -27,7 +28,7 @@ pub fn check(judgments: &[Judgment], rules: &[Rule], clauses: &[ParsedClause]) -
         facts
     };
     let mut missing = unsupplied(facts(|place| &place.needs), facts(|place| &place.supplies));
-    missing.sort_unstable();
+    missing.arrange();
     missing.dedup_by_key(|(clause, ..)| *clause);
     let report = |(clause, at, name): (u32, u32, &str)| {
         let (parsed, places) = (&clauses[clause as usize], &places[clause as usize]);

@@ -3,7 +3,7 @@
 use super::derivation::GoalId;
 use super::state::Solver;
 use crate::rules::{JudgmentId, Operation, RuleId};
-use crate::support::{Map, counted};
+use crate::support::{Arrange, Map, counted};
 use crate::syntax::{Diagnostic, LIMIT, NodeId, Span};
 
 /// This many visits to the nodes of types cost as much as one goal.
@@ -137,7 +137,7 @@ impl Solver<'_> {
             .filter(|(_, count)| count * if is_loop { 4 } else { 8 } > most)
             .map(|(id, _)| id)
             .collect();
-        frequent.sort_unstable();
+        frequent.arrange();
         let names: Vec<_> = frequent.iter().take(12).map(|id| self.rules.rules[id.index()].name.as_str()).collect();
         let listed = names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
         let message = match is_loop {

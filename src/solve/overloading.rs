@@ -3,6 +3,7 @@
 
 use super::derivation::Status;
 use super::state::{Cell, Equality, Overload, Place, Solver};
+use crate::support::Arrange;
 use crate::syntax::Diagnostic;
 use crate::types::{Flags, Head, TypeId};
 
@@ -19,7 +20,7 @@ impl Solver<'_> {
 
     pub(super) fn decide_all_overloads(&mut self) {
         let mut definitions: Vec<_> = self.overloads.waiting.keys().copied().filter(|_| !self.halted).collect();
-        definitions.sort_unstable();
+        definitions.arrange();
         definitions.into_iter().for_each(|definition| self.decide_overloads(definition, None));
     }
 

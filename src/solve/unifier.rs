@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use ena::unify::{InPlace, InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
 
-use crate::support::Set;
+use crate::support::{Arrange, Set};
 use crate::syntax::NodeId;
 use crate::syntax::grammar::CategoryId;
 use crate::types::{ExistentialId, Flags, Head, Parts, Solutions, TypeId, Types, Visit};
@@ -203,7 +203,7 @@ impl Unifier {
             return;
         };
         let mut members = [self.categories(class.range), &[category]].concat();
-        members.sort_unstable();
+        members.arrange();
         let at = self.ranges.iter().position(|known| *known == members).unwrap_or_else(|| {
             self.ranges.push(members);
             self.ranges.len() - 1

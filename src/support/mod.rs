@@ -15,7 +15,7 @@ pub use hashing::{Map, Set, hash_of};
 pub use interrupt::Interrupt;
 pub use limits::Limits;
 pub use ordering::Arrange;
-pub use parallel::map_in_parallel;
+pub use parallel::{map_in_parallel, spawn};
 
 /// Runs `body` on a heap-allocated stack segment when the current one is nearly full.
 ///

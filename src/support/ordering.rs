@@ -5,6 +5,13 @@ use std::cmp::Ordering;
 pub trait Arrange<T> {
     /// A stable sort that computes each key once.
     fn arrange_by<K: Ord>(&mut self, key: impl FnMut(&T) -> K);
+
+    fn arrange(&mut self)
+    where
+        T: Ord + Clone,
+    {
+        self.arrange_by(T::clone);
+    }
 }
 
 impl<T> Arrange<T> for [T] {

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
+use std::thread::{Scope, ScopedJoinHandle};
 
 use super::interrupt::Interrupt;
 
@@ -19,11 +20,18 @@ fn each_in_parallel(count: usize, jobs: usize, work: &(dyn Fn(usize) + Sync)) {
     let share = || interrupt.govern(|| indices().for_each(work));
     std::thread::scope(|scope| {
         // If no thread can be started, this one does all the work.
-        let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, share).ok();
-        let workers: Vec<_> = (1..jobs.min(count)).filter_map(spawn).collect();
+        let workers: Vec<_> = (1..jobs.min(count)).filter_map(|_| spawn(scope, Box::new(share))).collect();
         share();
         for worker in workers {
             worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         }
     });
+}
+
+/// Starts a thread, if one can be started. With the box, all callers share the code that does so.
+pub fn spawn<'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    work: Box<dyn FnOnce() + Send + 'scope>,
+) -> Option<ScopedJoinHandle<'scope, ()>> {
+    std::thread::Builder::new().spawn_scoped(scope, work).ok()
 }

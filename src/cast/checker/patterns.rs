@@ -2,7 +2,7 @@
 
 use super::state::{Checked, Checker, fault};
 use crate::cast::core::{Pattern, PatternId, TermId, VariableId};
-use crate::support::deep;
+use crate::support::{Arrange, deep};
 use crate::syntax::Symbol;
 use crate::types::{Head, Parts, TypeId};
 
@@ -28,7 +28,7 @@ impl Checker<'_> {
                 .filter_map(|variable| Some((variable, self.variables[variable.index()].take()?)))
                 .collect();
             typed.retain(|(variable, _)| self.core.variables[variable.index()] != Symbol::BLANK);
-            typed.sort_unstable();
+            typed.arrange();
             Checked::Ok(typed)
         });
         let (first, second) = (first?, second?);

@@ -2,6 +2,7 @@
 
 use super::state::Translator;
 use crate::cast::core::{Item, Literal, Pattern, PatternId, RecursiveBinding, Term, TermId, VariableId};
+use crate::support::Arrange;
 use crate::syntax::{Kind, NodeId, Symbol};
 use crate::types::{Head, TypeId};
 
@@ -117,7 +118,7 @@ impl Translator<'_> {
     ) -> Vec<RecursiveBinding> {
         let mut shared: Vec<_> = members.iter().flat_map(|member| member.own).copied().collect();
         if members.len() > 1 {
-            shared.sort_unstable();
+            shared.arrange();
             shared.dedup();
         }
         let types: Vec<_> = group.iter().map(|one| one.ty).collect();

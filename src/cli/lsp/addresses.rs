@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use lsp_types::{Position, Range, Uri};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
+use super::protocol::{Position, Range, Uri};
 use crate::syntax::{Source, Span};
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
@@ -21,7 +21,7 @@ pub fn uri_of(path: &Path) -> Option<Uri> {
     } else {
         path.to_owned()
     };
-    format!("file://{}", utf8_percent_encode(&path, ESCAPED)).parse().ok()
+    Some(format!("file://{}", utf8_percent_encode(&path, ESCAPED)))
 }
 
 /// What a column counts.
@@ -67,11 +67,11 @@ impl Ruler<'_> {
         } else {
             before.chars().map(|own| self.encoding.width(own)).sum()
         };
-        Position::new(line as u32 - 1, self.margin(line) + width)
+        Position { line: line as u32 - 1, character: self.margin(line) + width }
     }
 
     pub fn range(&self, span: Span) -> Range {
-        Range::new(self.position(span.start), self.position(span.end))
+        Range { start: self.position(span.start), end: self.position(span.end) }
     }
 
     /// A position beyond a line or the text means its end, and one inside a character means that character.

@@ -4,9 +4,8 @@ use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lsp_types::{Location, Uri};
-
 use super::addresses::{Encoding, Ruler, path_of, uri_of};
+use super::protocol::{Location, Uri};
 use crate::cli::inputs::read_text;
 use crate::cli::walking::has_extension;
 use crate::editor::Place;
@@ -96,7 +95,7 @@ impl Files {
             None if Path::new(&source.name).is_absolute() => uri_of(Path::new(&source.name))?,
             None => uri_of(&self.copy(source)?)?,
         };
-        Some(Location::new(uri, self.ruler(source).range(*span)))
+        Some(Location { uri, range: self.ruler(source).range(*span) })
     }
 
     fn copy(&self, source: &Source) -> Option<PathBuf> {

@@ -2,6 +2,7 @@
 
 mod addresses;
 mod files;
+mod protocol;
 mod replies;
 mod server;
 mod workspace;
@@ -10,11 +11,10 @@ use std::sync::mpsc;
 
 use clap::Args;
 use lsp_server::{Connection, Message};
-use lsp_types::notification::{self, Notification};
-use lsp_types::request::{Request, Shutdown};
 
 use super::exit::{Exit, Fatal};
 use crate::support::Interrupt;
+use protocol::method;
 
 #[derive(Args)]
 pub struct Lsp {
@@ -56,14 +56,10 @@ pub fn lsp(arguments: &Lsp) -> Result<Exit, Fatal> {
 }
 
 fn outdates_checks(message: &Message) -> bool {
-    const EDITS: [&str; 3] = [
-        notification::DidChangeTextDocument::METHOD,
-        notification::DidCloseTextDocument::METHOD,
-        notification::DidChangeConfiguration::METHOD,
-    ];
+    const EDITS: [&str; 3] = [method::CHANGED, method::CLOSED, method::CONFIGURED];
     match message {
         Message::Notification(own) => EDITS.contains(&own.method.as_str()),
-        Message::Request(own) => own.method == Shutdown::METHOD,
+        Message::Request(own) => own.method == method::SHUTDOWN,
         Message::Response(_) => false,
     }
 }

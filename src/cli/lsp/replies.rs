@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use lsp_types as lsp;
-
 use super::addresses::Ruler;
 use super::files::Document;
+use super::protocol as lsp;
 use super::workspace::Workspace;
 use crate::editor::rule_file::{self, RuleFile};
 use crate::editor::{Hover, Place, Symbol, SymbolKind, program};
@@ -53,8 +52,8 @@ impl Workspace {
 
     fn diagnostic(&self, document: &Document, found: &Diagnostic) -> lsp::Diagnostic {
         let ruler = self.files.ruler(&document.source);
-        let related = |(span, label): &(Span, String)| lsp::DiagnosticRelatedInformation {
-            location: lsp::Location::new(document.uri.clone(), ruler.range(*span)),
+        let related = |(span, label): &(Span, String)| lsp::Related {
+            location: lsp::Location { uri: document.uri.clone(), range: ruler.range(*span) },
             message: printable(label),
         };
         let label = Some(found.label.clone()).filter(|label| !found.message.contains(label));
@@ -66,16 +65,11 @@ impl Workspace {
         let lines: Vec<_> = [found.message.clone()].into_iter().chain(label).chain(notes).collect();
         lsp::Diagnostic {
             range: ruler.range(found.span.unwrap_or(document.source.line_span(1))),
-            severity: Some(if found.is_error() {
-                lsp::DiagnosticSeverity::ERROR
-            } else {
-                lsp::DiagnosticSeverity::WARNING
-            }),
-            code: Some(lsp::NumberOrString::String(found.code.to_owned())),
-            source: Some("gradus".to_owned()),
+            severity: if found.is_error() { lsp::ERROR } else { lsp::WARNING },
+            code: found.code,
+            source: "gradus",
             message: printable(&lines.join("\n")),
             related_information: Some(found.related.iter().map(related).collect()),
-            ..lsp::Diagnostic::default()
         }
     }
 
@@ -85,8 +79,7 @@ impl Workspace {
         let message = format!("the rules in `{}` do not load: {}", source.name, diagnostic.message);
         let summary = Diagnostic { help: diagnostic.help.clone(), ..Diagnostic::error(diagnostic.code, span, message) };
         let location = diagnostic.span.and_then(|span| self.files.location(&Place { source: source.clone(), span }));
-        let link =
-            |location| vec![lsp::DiagnosticRelatedInformation { location, message: printable(&diagnostic.message) }];
+        let link = |location| vec![lsp::Related { location, message: printable(&diagnostic.message) }];
         lsp::Diagnostic { related_information: location.map(link), ..self.diagnostic(document, &summary) }
     }
 
@@ -101,8 +94,8 @@ impl Workspace {
             false => program::hover(self.check(document, Keep::Derivation).ok()?.as_ref(), offset)?,
         };
         let value = blocks.iter().map(|(language, code)| fenced(language, code)).collect();
-        let contents = lsp::HoverContents::Markup(lsp::MarkupContent { kind: lsp::MarkupKind::Markdown, value });
-        Some(lsp::Hover { contents, range: Some(self.files.ruler(&document.source).range(span)) })
+        let contents = lsp::Markup { kind: "markdown", value };
+        Some(lsp::Hover { contents, range: self.files.ruler(&document.source).range(span) })
     }
 
     pub fn definition(&mut self, document: &Document, offset: u32) -> Option<lsp::Location> {
@@ -119,7 +112,7 @@ impl Workspace {
         self.files.location(&place)
     }
 
-    pub fn symbols(&mut self, document: &Document) -> Vec<lsp::DocumentSymbol> {
+    pub fn symbols(&mut self, document: &Document) -> Vec<lsp::Symbol> {
         let symbols = match document.is_rule_file {
             true => rule_file::symbols(&document.source),
             false => self.check(document, Keep::Verdict).map(|checked| program::symbols(&checked)).unwrap_or_default(),
@@ -136,24 +129,21 @@ fn fenced(language: &str, code: &str) -> String {
     format!("{fence}{language}\n{code}\n{fence}\n")
 }
 
-#[allow(deprecated, reason = "the field `deprecated` cannot be left out")]
-fn symbol(ruler: &Ruler, own: Symbol) -> lsp::DocumentSymbol {
-    lsp::DocumentSymbol {
+fn symbol(ruler: &Ruler, own: Symbol) -> lsp::Symbol {
+    lsp::Symbol {
         name: ruler.source.slice(own.name).to_owned(),
         detail: own.detail,
         kind: match own.kind {
-            SymbolKind::Value => lsp::SymbolKind::VARIABLE,
-            SymbolKind::Type => lsp::SymbolKind::ENUM,
-            SymbolKind::Constructor => lsp::SymbolKind::ENUM_MEMBER,
-            SymbolKind::Rule => lsp::SymbolKind::METHOD,
-            SymbolKind::Property => lsp::SymbolKind::PROPERTY,
-            SymbolKind::Judgment => lsp::SymbolKind::INTERFACE,
-            SymbolKind::Function => lsp::SymbolKind::FUNCTION,
-        },
-        tags: None,
-        deprecated: None,
+            SymbolKind::Value => lsp::SymbolKind::Variable,
+            SymbolKind::Type => lsp::SymbolKind::Enum,
+            SymbolKind::Constructor => lsp::SymbolKind::EnumMember,
+            SymbolKind::Rule => lsp::SymbolKind::Method,
+            SymbolKind::Property => lsp::SymbolKind::Property,
+            SymbolKind::Judgment => lsp::SymbolKind::Interface,
+            SymbolKind::Function => lsp::SymbolKind::Function,
+        } as u8,
         range: ruler.range(own.extent),
         selection_range: ruler.range(own.name),
-        children: Some(own.members.into_iter().map(|member| symbol(ruler, member)).collect()),
+        children: own.members.into_iter().map(|member| symbol(ruler, member)).collect(),
     }
 }

@@ -3,13 +3,11 @@
 use std::sync::mpsc::{Receiver, TryRecvError};
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
-use lsp_types::notification::{self as notice, Notification as _};
-use lsp_types::request::{self, Request as _};
-use lsp_types::{self as lsp, Uri};
 use serde_json::{Value, from_value, json};
 
 use super::addresses::{Encoding, path_of};
 use super::files::Document;
+use super::protocol::{self as lsp, About, Uri, method, required};
 use super::workspace::Workspace;
 use crate::support::Interrupt;
 
@@ -32,7 +30,7 @@ pub fn introduction(parameters: &Value) -> Value {
         "serverInfo": {"name": "gradus", "version": env!("CARGO_PKG_VERSION")},
         "capabilities": {
             "positionEncoding": encoding(parameters).name(),
-            "textDocumentSync": {"openClose": true, "change": lsp::TextDocumentSyncKind::FULL, "save": true},
+            "textDocumentSync": {"openClose": true, "change": lsp::WHOLE_TEXT, "save": true},
             "hoverProvider": true, "definitionProvider": true, "documentSymbolProvider": true,
         },
     })
@@ -76,10 +74,10 @@ fn setting(settings: &Value) -> Option<String> {
 impl Server<'_> {
     fn watch_rule_files(&self) {
         let registrations = json!({"registrations": [{
-            "id": "rules", "method": notice::DidChangeWatchedFiles::METHOD,
+            "id": "rules", "method": method::FILES_CHANGED,
             "registerOptions": {"watchers": [{"globPattern": "**/*.rules"}]},
         }]});
-        (self.send)(Request::new(0.into(), request::RegisterCapability::METHOD.to_owned(), registrations).into());
+        (self.send)(Request::new(0.into(), method::REGISTER.to_owned(), registrations).into());
     }
 
     /// Whether there was a document to check.
@@ -94,41 +92,40 @@ impl Server<'_> {
     }
 
     fn publish(&self, uri: Uri, diagnostics: Vec<lsp::Diagnostic>, version: Option<i32>) {
-        let parameters = lsp::PublishDiagnosticsParams { uri, diagnostics, version };
-        (self.send)(Notification::new(notice::PublishDiagnostics::METHOD.to_owned(), parameters).into());
+        let parameters = lsp::Published { uri, diagnostics, version };
+        (self.send)(Notification::new(method::PUBLISH.to_owned(), parameters).into());
     }
 
     fn take_note(&mut self, Notification { method, params }: Notification) {
         if let Err(cause) = self.apply(&method, params) {
-            let parameters =
-                json!({"type": lsp::MessageType::ERROR, "message": format!("`{method}` is ignored: {cause}")});
-            (self.send)(Notification::new(notice::LogMessage::METHOD.to_owned(), parameters).into());
+            let parameters = json!({"type": lsp::ERROR, "message": format!("`{method}` is ignored: {cause}")});
+            (self.send)(Notification::new(method::LOG.to_owned(), parameters).into());
         }
     }
 
     fn apply(&mut self, method: &str, parameters: Value) -> Result<(), Box<dyn std::error::Error>> {
         match method {
-            notice::DidOpenTextDocument::METHOD => {
-                let item = from_value::<lsp::DidOpenTextDocumentParams>(parameters)?.text_document;
-                self.workspace.open(Document::new(item.uri, item.version, &item.language_id, item.text));
+            method::OPENED => {
+                let item = from_value::<About>(parameters)?.text_document;
+                let (version, language) =
+                    (required(item.version, "version")?, required(item.language_id, "languageId")?);
+                self.workspace.open(Document::new(item.uri, version, &language, required(item.text, "text")?));
             }
-            notice::DidChangeTextDocument::METHOD => {
-                let lsp::DidChangeTextDocumentParams { text_document, mut content_changes } = from_value(parameters)?;
+            method::CHANGED => {
+                let About { text_document, mut content_changes, .. } = from_value(parameters)?;
                 let document = self.workspace.files.document(&text_document.uri).ok_or("the document is not open")?;
                 let change =
                     content_changes.pop().filter(|own| own.range.is_none()).ok_or("the whole text is needed")?;
-                self.workspace.open(document.edited(text_document.version, change.text));
+                self.workspace.open(document.edited(required(text_document.version, "version")?, change.text));
             }
-            notice::DidCloseTextDocument::METHOD => {
-                let uri = from_value::<lsp::DidCloseTextDocumentParams>(parameters)?.text_document.uri;
+            method::CLOSED => {
+                let uri = from_value::<About>(parameters)?.text_document.uri;
                 self.workspace.close(&uri);
                 self.publish(uri, Vec::new(), None);
             }
             // Saving any file rereads the rules, which serves editors that do not watch files.
-            notice::DidSaveTextDocument::METHOD | notice::DidChangeWatchedFiles::METHOD => {
-                self.workspace.forget_rules()
-            }
-            notice::DidChangeConfiguration::METHOD => {
+            method::SAVED | method::FILES_CHANGED => self.workspace.forget_rules(),
+            method::CONFIGURED => {
                 self.workspace.configure(setting(&parameters["settings"]).unwrap_or(self.default_rules.clone()))
             }
             _ => {}
@@ -146,31 +143,29 @@ impl Server<'_> {
         }
     }
 
-    fn answer(&mut self, method: &str, mut parameters: Value) -> Result<Value, (ErrorCode, String)> {
+    fn answer(&mut self, method: &str, parameters: Value) -> Result<Value, (ErrorCode, String)> {
         let invalid = |error: serde_json::Error| (ErrorCode::InvalidParams, error.to_string());
         match method {
             _ if self.is_shut_down => Err((ErrorCode::InvalidRequest, "the server is shut down".to_owned())),
-            request::Shutdown::METHOD => {
+            method::SHUTDOWN => {
                 self.is_shut_down = true;
                 Ok(Value::Null)
             }
-            request::DocumentSymbolRequest::METHOD => {
-                let own: lsp::TextDocumentIdentifier =
-                    from_value(parameters.get_mut("textDocument").map(Value::take).unwrap_or_default())
-                        .map_err(invalid)?;
+            method::SYMBOLS => {
+                let own = from_value::<About>(parameters).map_err(invalid)?.text_document;
                 Ok(json!(
                     self.workspace.files.document(&own.uri).cloned().map(|document| self.workspace.symbols(&document))
                 ))
             }
-            request::HoverRequest::METHOD | request::GotoDefinition::METHOD => {
-                let lsp::TextDocumentPositionParams { text_document, position } =
-                    from_value(parameters).map_err(invalid)?;
+            method::HOVER | method::DEFINITION => {
+                let About { text_document, position, .. } = from_value(parameters).map_err(invalid)?;
+                let position = required(position, "position").map_err(invalid)?;
                 let Some(document) = self.workspace.files.document(&text_document.uri).cloned() else {
                     return Ok(Value::Null);
                 };
                 let offset = self.workspace.files.ruler(&document.source).offset(position);
                 Ok(match method {
-                    request::HoverRequest::METHOD => json!(self.workspace.hover(&document, offset)),
+                    method::HOVER => json!(self.workspace.hover(&document, offset)),
                     _ => json!(self.workspace.definition(&document, offset)),
                 })
             }

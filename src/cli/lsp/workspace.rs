@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use lsp_types::Uri;
-
 use super::addresses::Encoding;
 use super::files::{Document, Files, name_of};
+use super::protocol::Uri;
 use crate::lab::expectation::expectations;
 use crate::lab::goals::goal_or_program;
 use crate::pipeline::{Checked, Keep};

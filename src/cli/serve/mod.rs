@@ -80,10 +80,13 @@ pub fn serve(arguments: &Serve, output: &mut Output) -> Result<Exit, Fatal> {
         for stream in listener.incoming().flatten() {
             if let Some(seat) = Seat::take(&server.connections, MOST_CONNECTIONS) {
                 // If no thread can be started, the connection closes and the page says so.
-                let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
-                    http::exchange(&stream, |request| server.respond(request, &stream));
-                    drop(seat);
-                });
+                crate::support::spawn(
+                    scope,
+                    Box::new(move || {
+                        http::exchange(&stream, |request| server.respond(request, &stream));
+                        drop(seat);
+                    }),
+                );
             }
         }
     });

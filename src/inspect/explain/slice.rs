@@ -2,6 +2,7 @@
 
 use crate::inspect::replay::Equality;
 use crate::solve::GoalId;
+use crate::support::Arrange;
 use crate::types::{Flags, TypeId, Types};
 
 /// For each list of `seeds`, the positions in `constraints` of those that are joined to it, in order.
@@ -40,6 +41,6 @@ pub fn sharing(types: &Types, constraints: &[(GoalId, Vec<Equality>)], seeds: &[
     };
     let mut slices: Vec<Vec<usize>> = vec![Vec::new(); seeds.len()];
     result.feeds.into_iter().for_each(|(failure, constraint)| slices[failure].push(constraint));
-    slices.iter_mut().for_each(|slice| slice.sort_unstable());
+    slices.iter_mut().for_each(|slice| slice.arrange());
     slices
 }

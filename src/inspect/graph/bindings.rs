@@ -93,7 +93,7 @@ impl Inspection<'_> {
         for (user, value) in values.into_iter().enumerate() {
             let mut used: Vec<NodeIndex> =
                 self.variables_in(value).filter_map(|binder| nodes.get(&binder).copied()).collect();
-            used.sort_unstable();
+            used.arrange();
             used.dedup();
             used.into_iter().for_each(|used| _ = graph.add_edge(NodeIndex::new(user), used, Emphasis::Plain));
         }

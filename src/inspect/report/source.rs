@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::support::Arrange;
 use crate::syntax::grammar::{Dialect, Reader, Signature, View};
 use crate::syntax::{Forms, Lexeme, Parsing, Source, Span, Token, printable};
 
@@ -21,7 +22,7 @@ pub fn pieces(source: &Source, signature: &Signature, spans: &[Span], end: u32) 
     let styled = styled(&source.text[..end as usize], signature);
     let ends = spans.iter().chain(styled.iter().map(|(span, _)| span)).flat_map(|span| [span.start, span.end]);
     let mut cuts: Vec<u32> = ends.filter(|cut| *cut < end).chain([0, end]).collect();
-    cuts.sort_unstable();
+    cuts.arrange();
     cuts.dedup();
     let (mut open, mut unopened) = (Vec::<usize>::new(), (0..spans.len()).peekable());
     let piece = |cut: &[u32]| {

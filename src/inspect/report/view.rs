@@ -16,7 +16,7 @@ use crate::inspect::steps::{Outline, Step};
 use crate::inspect::writer::{Stage, Writer};
 use crate::pipeline::Checked;
 use crate::solve::GoalId;
-use crate::support::Map;
+use crate::support::{Arrange, Map};
 use crate::syntax::{Diagnostic, Source, Span};
 use crate::types::ExistentialId;
 
@@ -142,7 +142,7 @@ impl Inspection<'_> {
 fn casts(core: &Core, positions: &Map<GoalId, usize>) -> Value {
     let sites = (0..core.sites.len() as u32).map(SiteId).filter_map(|site| Some((core.site(site).span?, site)));
     let mut sites: Vec<(Span, SiteId)> = sites.filter(|(_, site)| is_checked(core, *site)).take(MOST_STEPS).collect();
-    sites.sort_unstable();
+    sites.arrange();
     let cast = |(span, site): (Span, SiteId)| {
         let (from, to) = core.site_types(site);
         json!({"span": range(span), "from": from, "to": to, "step": positions.get(&GoalId(core.site(site).step))})

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::corpus::Corpus;
 use super::target::Declared;
 use crate::lab::generate::{Case, Label, Motif, Piece, Site, weighted};
+use crate::support::Arrange;
 use crate::syntax::grammar::CategoryId;
 
 /// The most nodes that are taken from another case for a motif to work on.
@@ -38,7 +39,7 @@ impl<'a> Aim<'a> {
         let takes =
             |site: &Site, sort| !site.is_binder && declared.plan.grammar.signature.reads(declared.sort_at(site), sort);
         let mut kinds: Vec<_> = sites.iter().filter(|site| !site.is_binder).collect();
-        kinds.sort_by_key(|site| site.category.0);
+        kinds.arrange_by(|site| site.category.0);
         kinds.dedup_by_key(|site| site.category);
         let motif = self.motif(|sort| kinds.iter().any(|site| takes(site, sort)), random)?;
         let fitting: Vec<_> = sites.iter().filter(|site| takes(site, motif.sort)).collect();

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::target::Declared;
 use crate::lab::generate::{Case, Label, Site};
+use crate::support::Arrange;
 
 /// The most nodes of a part that counts as a leaf.
 const SMALL: usize = 3;
@@ -46,7 +47,7 @@ impl Declared<'_> {
             0 => chosen.retain(is_alike),
             count => chosen.truncate(if count == 1 { 2 } else { 1 }),
         }
-        chosen.sort_by_key(|site| site.nodes.start);
+        chosen.arrange_by(|site| site.nodes.start);
         chosen.dedup_by(|later, earlier| later.nodes.start < earlier.nodes.end);
         let given = self.leaves(donor, random).first().map(|site| &donor.0[site.nodes.clone()]);
         let new = given.filter(|given| random.u8(..3) == 0 && chosen.iter().all(|site| self.fits(site, given[0])));

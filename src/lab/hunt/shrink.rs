@@ -7,7 +7,7 @@ use super::judge::Judge;
 use super::sharing::parts;
 use super::target::{Cases, Declared};
 use crate::lab::generate::{Case, Generator, Label, Level, Site, built_in, replaced};
-use crate::support::{Set, hash_of};
+use crate::support::{Arrange, Set, hash_of};
 
 /// The work for all of it, for completing one candidate, and for a search at random that finds nothing smaller.
 const WORK: u64 = 8_000_000;
@@ -158,7 +158,7 @@ fn changes(declared: &Declared, case: &Case, sites: &[Site], at: usize) -> Vec<C
     if let [Label::Integer(value)] = term {
         smaller.extend([0, 1, value / 2, value - value.signum()].map(|own| vec![Label::Integer(own)]));
     }
-    smaller.sort_by_key(Vec::len);
+    smaller.arrange_by(Vec::len);
     let mut seen = Set::default();
     smaller.retain(|new| seen.insert(hash_of(new)));
     smaller.extend((term.len() > 1).then(|| vec![Label::Open]));

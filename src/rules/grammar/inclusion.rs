@@ -5,7 +5,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::builder::Builder;
 use crate::rules::fault::{Faulty, in_file};
-use crate::support::Set;
+use crate::support::{Arrange, Set};
 use crate::syntax::Diagnostic;
 use crate::syntax::grammar::{CategoryId, Class, Role};
 
@@ -20,7 +20,7 @@ impl Builder<'_> {
         let textual: Vec<_> =
             edges.iter().map(|(wide, narrow)| (*wide, self.signature[*narrow].sort)).chain(entries).collect();
         let order = self.acyclic(&textual)?;
-        edges.sort_unstable();
+        edges.arrange();
         for wide in order.into_iter().rev() {
             for (_, narrow) in
                 edges[edges.partition_point(|edge| edge.0 < wide)..].iter().take_while(|edge| edge.0 == wide)
@@ -30,7 +30,7 @@ impl Builder<'_> {
                 let category = &mut self.signature[wide];
                 for (own, more) in [(&mut category.readable, readable), (&mut category.includes, includes)] {
                     own.extend(more);
-                    own.sort_unstable();
+                    own.arrange();
                     own.dedup();
                 }
             }
@@ -73,7 +73,7 @@ impl Builder<'_> {
             for own in &group {
                 let rivals = &mut self.signature[*own].rivals;
                 rivals.extend(group.iter().filter(|other| *other != own));
-                rivals.sort_unstable();
+                rivals.arrange();
                 rivals.dedup();
             }
         }

@@ -6,7 +6,7 @@ use super::builder::{Builder, Standing};
 use super::declaration::{Declaration, DeclarationKind, Level};
 use crate::rules::fault::{Read, fault};
 use crate::rules::words::{Written, tokens};
-use crate::support::Map;
+use crate::support::{Arrange, Map};
 use crate::syntax::grammar::{
     Associativity, CategoryId, Class, Dialect, LEVEL_GAP, Means, Part, Production, ProductionSlot, Reader, Role, What,
     level,
@@ -288,7 +288,7 @@ fn bind(productions: &mut [Production], binder: &Written, scopes: &[Written]) ->
                 (production.binds, production.slots[binder].is_binder, is_used) = (true, true, true);
                 if binder != scope && !production.slots[scope].bound_by.contains(&binder) {
                     production.slots[scope].bound_by.push(binder);
-                    production.slots[scope].bound_by.sort_unstable();
+                    production.slots[scope].bound_by.arrange();
                 }
             }
         }

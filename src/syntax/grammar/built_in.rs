@@ -8,8 +8,9 @@ use super::rows::{Built, SORTS, Sugar, level};
 use super::signature::{Class, Signature};
 use super::sugar;
 use crate::syntax::node::Kind;
+use crate::syntax::scanner::lex;
 use crate::syntax::source::Span;
-use crate::syntax::token::{Token, lex};
+use crate::syntax::token::Token;
 
 /// The file of a form that every file sees.
 pub const EVERY_FILE: usize = usize::MAX;

@@ -4,8 +4,9 @@ use super::built_in::is_letter;
 use super::ids::{CategoryId, TerminalId};
 use super::signature::{Signature, Terminal, is_word_character};
 use crate::support::Map;
+use crate::syntax::scanner::{lex, lex_with};
 use crate::syntax::source::Span;
-use crate::syntax::token::{Lexeme, Token as BuiltIn, lex, lex_with};
+use crate::syntax::token::{Lexeme, Token as BuiltIn};
 
 /// What kind of text is read. Each allows more than the one before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,8 +6,9 @@ use super::rows::{ATOM, Built, Layout, Sugar, level};
 use super::signature::{Class, Signature};
 use crate::support::Set;
 use crate::syntax::node::Kind;
+use crate::syntax::scanner::lex_with;
 use crate::syntax::source::Span;
-use crate::syntax::token::{Lexeme, Token, lex_with};
+use crate::syntax::token::{Lexeme, Token};
 
 /// The ranks of the forms that start a phrase.
 pub(super) mod rank {

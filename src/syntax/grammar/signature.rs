@@ -7,8 +7,9 @@ use super::ids::{CategoryId, FormId, LayerId, TerminalId};
 use super::production::{Part, Production, ProductionSlot, Role};
 use super::shape::{Layer, Shape, Subsets};
 use crate::support::Map;
+use crate::syntax::scanner::lex;
 use crate::syntax::source::Span;
-use crate::syntax::token::{Token, lex};
+use crate::syntax::token::Token;
 
 #[derive(Clone, Debug)]
 pub struct Signature {

@@ -4,8 +4,9 @@ use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::grammar::{Forms, PhraseId, Reader, Signature, View};
 use crate::syntax::names::{Names, Symbol};
 use crate::syntax::node::NodeId;
+use crate::syntax::scanner::lex;
 use crate::syntax::source::Span;
-use crate::syntax::token::{Lexeme, lex};
+use crate::syntax::token::Lexeme;
 use crate::syntax::tree::{ConstructorDeclaration, DataDeclaration, Name, Tree};
 
 pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;

@@ -1,6 +1,7 @@
 //! Text that reads back, even where the levels of a grammar leave two readings.
 
 use super::state::Printer;
+use crate::support::Arrange;
 use crate::syntax::Span;
 use crate::syntax::grammar::{CategoryId, Dialect, Reader, View};
 use crate::types::store::TypeId;
@@ -28,7 +29,7 @@ impl Printer<'_> {
                 dropped = fewer;
             }
         }
-        dropped.sort_unstable();
+        dropped.arrange();
         dropped.into_iter().rev().for_each(|at| _ = text.remove(at));
         text
     }

@@ -270,7 +270,7 @@ impl Compiler<'_, '_> {
         let labels: Vec<Symbol> = sorted.iter().map(|written| fields[*written].0).collect();
         let first = self.reserve(fields.len());
         let mut places: Vec<(usize, Register)> = sorted.into_iter().zip(first..).collect();
-        places.sort_unstable();
+        places.arrange();
         places.into_iter().for_each(|(written, place)| self.term(fields[written].1, Target::Register(place)));
         let tag = Kind::RECORD.tag(self.coercions.labels.intern_slice(&labels));
         let allocation = match fields.len() as u32 {

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::phrase::{Phrase, Place, leaf, places};
 use crate::lab::generate::case::{Case, Label, replaced};
 use crate::lab::generate::node::Node;
+use crate::support::Arrange;
 use crate::syntax::Kind;
 use crate::types::Head;
 
@@ -82,7 +83,7 @@ pub fn simplifications(case: &Case, at: usize) -> Option<Vec<Case>> {
     // A type often has to change in several annotations at once.
     changes.extend(new.iter().filter(|_| is_closed_type).map(|new| Case(replaced(&case.0, old.0, new))));
     changes.retain(|change| change.weight() < case.weight());
-    changes.sort_by_key(Case::weight);
+    changes.arrange_by(Case::weight);
     changes.dedup();
     Some(changes.into_iter().map(renamed).collect())
 }

@@ -3,6 +3,7 @@
 use super::builder::{Builder, Entry, MOST_VISITS};
 use crate::lab::generate::node::Node;
 use crate::lab::generate::sketch::{Answer, Part, Parts};
+use crate::support::Arrange;
 use crate::syntax::grammar::CategoryId;
 use crate::types::{DataId, Head, TypeId};
 
@@ -79,7 +80,7 @@ impl Builder<'_> {
         let mut parts = self.subterms(ty);
         let is_type = |part| matches!(self.sketch.sort(part), None | Some(CategoryId::TYPE | CategoryId::FIELDS));
         parts.retain(|part| self.is_unknown(*part) && is_type(*part));
-        parts.sort_by_key(|part| part.index());
+        parts.arrange_by(|part| part.index());
         parts.dedup();
         for entry in self.context.iter().take(outside) {
             if let (Entry::Typed(_, own), false) = (entry, parts.is_empty()) {

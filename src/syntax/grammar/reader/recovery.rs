@@ -1,6 +1,7 @@
 //! What mending needs to know of a declared language. It has no items, and any of its terminals may be missing.
 
 use super::state::Reader;
+use crate::support::Arrange;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::grammar::ids::{CategoryId, FormId, TerminalId};
 use crate::syntax::grammar::lexer::{Kind, Token};
@@ -26,7 +27,7 @@ impl<'a> Reader<'a> {
         let mut terminals: Vec<_> =
             forms.flat_map(|form| form.terminals().skip(usize::from(is_opened(form)))).collect();
         terminals.push(TerminalId::CLOSE);
-        terminals.sort_unstable();
+        terminals.arrange();
         terminals.dedup();
         let terminals = terminals.into_iter().take(MOST_SPARES).map(|terminal| (Kind::Terminal, Some(terminal)));
         let spares = [(Kind::Name, None)].into_iter().chain(terminals);
