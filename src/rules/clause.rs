@@ -33,6 +33,10 @@ pub struct Clause {
     /// The existentials that only the outputs mention.
     pub fresh: Vec<Register>,
     pub outputs: Vec<(usize, Expression)>,
+    /// Whether it has an `error` or `fresh` outputs.
+    pub has_unusual_end: bool,
+    /// Whether it has neither guards nor sequences to compare.
+    pub is_unconditional: bool,
     /// Whether every premise is a primitive that finishes on the spot.
     pub is_leaf: bool,
     /// Whether its slots are all types that are given, so that its goal could be a repeat of another.
@@ -80,16 +84,50 @@ pub struct Premise {
     pub reason: Option<Span>,
     /// Whether its context and repetitions leave something to be done after it.
     pub needs_leaving: bool,
-    /// Whether it is negated, is repeated or makes existentials.
+    /// Whether it is negated, is repeated, makes existentials or has a context.
     pub needs_preparing: bool,
+    pub route: Route,
+}
+
+/// What a premise's judgment asks of the solver.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Route {
+    pub way: Way,
+    pub arity: u8,
+    pub subject: Subject,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Way {
+    /// A goal that has one rule at most.
+    #[default]
+    OneRule,
+    ManyRules,
+    /// A goal that waits for the end of its batch.
+    Suspension,
+    Primitive(Primitive),
+    Operation,
+}
+
+/// Where a premise finds the term that its goal is about.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(u8)]
+pub enum Subject {
+    /// It is that of the rule's own goal, or a part of that in a declared language.
+    #[default]
+    Inherited,
+    Slot(u8),
+    Cast,
 }
 
 /// Copies a value of a goal to a register.
 #[derive(Clone, Copy, Debug)]
 pub struct Load {
-    pub slot: usize,
+    pub slot: u8,
     pub from: Within,
-    pub register: Register,
+    /// The register's place among the goal's values, of which the slots are the first.
+    pub place: u8,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -99,6 +137,10 @@ pub enum Within {
     Part(u8),
     /// A slot of a term of the tree.
     Child(u8),
+    /// The first two of those, for this register and the next.
+    TwoParts,
+    TwoChildren,
+    Quantifier,
 }
 
 /// One entry of a premise's context.

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::form::{Form, Meta, Range};
 use super::notation::{Judgment, Sort};
-use super::rule::ClauseId;
+use super::rule::{ClauseId, Schedule};
 use crate::syntax::grammar::{Class, Signature};
 use crate::syntax::{Kind, Operator};
 use crate::types::Head;
@@ -12,7 +12,7 @@ use crate::types::Head;
 const KEYS: usize = Kind::TERMS + Operator::COUNT;
 /// A key that no form asks for.
 const NO_FORM: usize = Kind::TERMS - 1;
-const OTHER_HEAD: usize = 18;
+const OTHER_HEAD: usize = 23;
 /// What a name or an integer asks for: any key but that of a declared form.
 const LEAF: usize = usize::MAX;
 
@@ -23,7 +23,7 @@ pub struct ClauseIndex {
     pub clauses: Vec<ClauseId>,
     pub is_relation: bool,
     /// The inputs that are terms or types.
-    pub keyed: Vec<(usize, Sort)>,
+    pub keyed: Vec<Keyed>,
     pub(super) binds_variables: OnceLock<bool>,
     /// By group of 64 clauses, then keyed input, then key.
     masks: Vec<u64>,
@@ -31,11 +31,20 @@ pub struct ClauseIndex {
     keys: usize,
 }
 
+/// An input whose outermost constructor narrows the choice.
+#[derive(Debug)]
+pub struct Keyed {
+    pub slot: usize,
+    pub sort: Sort,
+    /// The first 64 clauses that allow a [`Kind::ordinal`] or a [`key_of_built_in`]. It is 0 where that alone cannot tell.
+    pub at_a_glance: [u64; Kind::TERMS],
+}
+
 impl ClauseIndex {
     pub(super) fn new(judgment: &Judgment, forms: usize) -> ClauseIndex {
-        let inputs = judgment.inputs().map(|(at, slot)| (at, slot.sort));
+        let inputs = judgment.inputs().map(|(at, slot)| Keyed { slot: at, sort: slot.sort, at_a_glance: [0; _] });
         ClauseIndex {
-            keyed: inputs.filter(|(_, sort)| matches!(sort, Sort::Term | Sort::Type)).collect(),
+            keyed: inputs.filter(|input| matches!(input.sort, Sort::Term | Sort::Type)).collect(),
             keys: KEYS + forms,
             is_relation: judgment.kind.has_many_rules(),
             ..Default::default()
@@ -47,13 +56,27 @@ impl ClauseIndex {
         let (group, bit): (usize, u64) = (self.clauses.len() / 64, 1 << (self.clauses.len() % 64));
         self.clauses.push(id);
         self.masks.resize((group + 1) * self.keyed.len() * self.keys, 0);
-        for (input, (slot, sort)) in self.keyed.iter().enumerate() {
+        for (input, Keyed { slot, sort, .. }) in self.keyed.iter().enumerate() {
             let masks = &mut self.masks[(group * self.keyed.len() + input) * self.keys..][..self.keys];
             match key(*slot, *sort) {
                 Some(LEAF) => masks[..KEYS].iter_mut().for_each(|mask| *mask |= bit),
                 Some(key) => masks[key] |= bit,
                 None => masks.iter_mut().for_each(|mask| *mask |= bit),
             }
+        }
+    }
+
+    /// Call this after the last clause. Under the greedy schedule, an existential's key is that of its solution.
+    pub(super) fn finish(&mut self, schedule: Schedule) {
+        for (input, masks) in self.keyed.iter_mut().zip(self.masks.chunks(self.keys)) {
+            input.at_a_glance.copy_from_slice(&masks[..Kind::TERMS]);
+            let existential = key_of_built_in(&Head::Existential(Default::default()));
+            let unsure: &[usize] = match input.sort {
+                Sort::Term => &[Kind::Binary(Operator::Add).ordinal(), NO_FORM],
+                _ if schedule == Schedule::Greedy => &[key_of_built_in(&Head::Error), OTHER_HEAD, existential],
+                _ => &[key_of_built_in(&Head::Error), OTHER_HEAD],
+            };
+            unsure.iter().for_each(|key| input.at_a_glance[*key] = 0);
         }
     }
 
@@ -64,12 +87,6 @@ impl ClauseIndex {
     pub fn fitting(&self, position: usize, keys: &[usize]) -> usize {
         let allows = |input: usize, key: usize| self.mask(position / 64, input, key) >> (position % 64) & 1 == 1;
         (0..self.keyed.len()).filter(|input| allows(*input, keys[*input]) && !allows(*input, NO_FORM)).count()
-    }
-
-    /// By keyed input and then by key, the clauses that allow it, if there are 64 at most. Also how many keys there are.
-    #[inline(always)]
-    pub fn only_group(&self) -> Option<(&[u64], usize)> {
-        (self.clauses.len().wrapping_sub(1) < 64).then_some((&self.masks, self.keys))
     }
 
     /// Which of the 64 clauses in `group` allow `key` at the `input`th keyed input.
@@ -96,9 +113,9 @@ pub fn key_of_head(head: &Head) -> usize {
     if let Head::Form(form) = head { KEYS + form.index() } else { key_of_built_in(head) }
 }
 
-/// On its own it compiles to a table.
-#[inline(never)]
-fn key_of_built_in(head: &Head) -> usize {
+/// These are the tags, which makes it quick.
+#[inline(always)]
+pub fn key_of_built_in(head: &Head) -> usize {
     match head {
         Head::Int => 0,
         Head::Float => 1,
@@ -108,16 +125,21 @@ fn key_of_built_in(head: &Head) -> usize {
         Head::Unit => 5,
         Head::Top => 6,
         Head::Unknown => 7,
-        Head::Rigid(_) => 8,
-        Head::Existential(_) => 9,
-        Head::Forall(_) => 10,
-        Head::Arrow => 11,
-        Head::Tuple => 12,
-        Head::Data(_) => 13,
-        Head::Ref => 14,
-        Head::Record => 15,
-        Head::Variant => 16,
-        Head::Field(_) => 17,
+        Head::Error => 8,
+        Head::Hole => 9,
+        Head::EmptyStack => 10,
+        Head::Bound(_) => 11,
+        Head::Rigid(_) => 12,
+        Head::Existential(_) => 13,
+        Head::Scoped(_) => 14,
+        Head::Forall(_) => 15,
+        Head::Arrow => 16,
+        Head::Tuple => 17,
+        Head::Data(_) => 18,
+        Head::Ref => 19,
+        Head::Record => 20,
+        Head::Variant => 21,
+        Head::Field(_) => 22,
         _ => OTHER_HEAD,
     }
 }
@@ -126,7 +148,7 @@ fn key_of_built_in(head: &Head) -> usize {
 pub(super) fn has_own_key(head: Head) -> bool {
     let is_shared =
         matches!(head, Head::Rigid(_) | Head::Existential(_) | Head::Forall(_) | Head::Data(_) | Head::Field(_));
-    !is_shared && head != Head::Tuple && key_of_head(&head) != OTHER_HEAD
+    !is_shared && !matches!(head, Head::Tuple | Head::Bound(_) | Head::Scoped(_)) && key_of_head(&head) != OTHER_HEAD
 }
 
 pub(super) fn kind_has_own_key(kind: Kind) -> bool {

@@ -321,6 +321,7 @@ impl RuleSet {
                         .unwrap_or_else(|| key_of_form(&self.grammar, &read(slot, sort.category())))
                 });
             }
+            index.finish(self.schedule);
             index
         })
     }

@@ -36,10 +36,12 @@ mod vocabulary;
 mod words;
 
 pub use assemble::{Assembly, Origin, Reader, assemble, no_files};
-pub use clause::{Clause, Expression, Filler, Load, Pattern, Premise, Register, Repetition, Sequence, Setup, Within};
+pub use clause::{
+    Clause, Expression, Filler, Load, Pattern, Premise, Register, Repetition, Sequence, Setup, Subject, Way, Within,
+};
 pub use fault::RuleDiagnostic;
 pub use grammar::{Declaration, SUBSET_BITS};
-pub use index::{ClauseIndex, key_of_head, key_of_kind};
+pub use index::{ClauseIndex, Keyed, key_of_built_in, key_of_head, key_of_kind};
 pub use line::split_reason;
 pub use mutants::Mutation;
 pub use notation::{Judgment, JudgmentKind, Mode, Piece, Sort, TextPiece};

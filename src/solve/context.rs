@@ -8,18 +8,18 @@ use crate::types::{QuantifierId, TypeId};
 
 impl Solver<'_> {
     /// Returns the level inside it.
-    #[inline(never)]
-    pub(super) fn enter_context(&mut self, id: GoalId, judgment: &Judgment, premise: &Premise, mut level: u32) -> u32 {
-        premise.context.iter().for_each(|setup| self.enter(id, judgment, setup, &mut level));
+    #[inline(always)]
+    pub(super) fn enter_context(&mut self, id: GoalId, frame: usize, premise: &Premise, mut level: u32) -> u32 {
+        premise.context.iter().for_each(|setup| self.enter(id, frame, premise, setup, &mut level));
         level
     }
 
     #[inline(always)]
-    fn enter(&mut self, id: GoalId, judgment: &Judgment, setup: &Setup, level: &mut u32) {
-        let frame = self.derivation[id].frame();
-        let (register, ty, cell): (usize, _, fn(&Self, u32) -> Cell) = match setup {
-            Setup::Existential(register) => return self.make_fresh(id, *register, *level),
+    fn enter(&mut self, id: GoalId, frame: usize, premise: &Premise, setup: &Setup, level: &mut u32) {
+        let (register, ty) = match setup {
+            Setup::Existential(register) => return self.make_fresh(id, frame, *register, *level),
             Setup::Variable(register, quantifier) => {
+                let judgment = self.rules.judgment(premise.judgment);
                 *level += 1;
                 if judgment.subject.is_some() {
                     self.note_abstraction(id);
@@ -40,16 +40,18 @@ impl Solver<'_> {
                 self.derivation.values[frame + earlier] = parts[0].0;
                 return self.set(Cell::Entries, Some(longer));
             }
-            Setup::Bind(variable, ty) => (*variable, ty, |solver, variable| solver.binder_cell(NodeId(variable))),
-            Setup::Define(quantifier, ty) => (*quantifier, ty, |_, quantifier| Cell::Scoped(quantifier)),
-            Setup::Assume(term, ty) => (*term, ty, |_, term| Cell::Assumed(NodeId(term))),
+            Setup::Bind(register, ty) | Setup::Define(register, ty) | Setup::Assume(register, ty) => (register, ty),
         };
         let ty = TypeId(self.evaluate(id, frame, *level, ty));
         let key = self.derivation.values[frame + register];
         if self.recording && !matches!(setup, Setup::Define(..)) {
             self.derivation.assumed.push((GoalId::next(&self.derivation.goals), NodeId(key), ty));
         }
-        self.set(cell(self, key), Some(ty));
+        match setup {
+            Setup::Bind(..) => self.set(self.binder_cell(NodeId(key)), Some(ty)),
+            Setup::Define(..) => self.set(Cell::Scoped(key), Some(ty)),
+            _ => self.set(Cell::Assumed(NodeId(key)), Some(ty)),
+        }
     }
 
     /// A new type variable. Around a term, it is what the quantifier's written variable means there.

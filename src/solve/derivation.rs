@@ -1,7 +1,8 @@
 //! The record of goals that everything after the solver reads.
 
+use super::values::Values;
 use crate::rules::{ClauseId, JudgmentId, Premise, RuleSet};
-use crate::support::{Map, index_type};
+use crate::support::{Map, Shorten, index_type};
 use crate::syntax::{NodeId, Span};
 use crate::types::TypeId;
 
@@ -85,7 +86,7 @@ pub enum Obstacle {
 #[derive(Debug, Default)]
 pub struct Derivation {
     pub goals: Vec<Goal>,
-    pub(super) values: Vec<u32>,
+    pub(super) values: Values,
     /// In the order in which they happened.
     pub openings: Vec<Opening>,
     /// The type variables that a goal's context declares.
@@ -144,17 +145,10 @@ impl std::ops::IndexMut<GoalId> for Derivation {
 }
 
 impl Derivation {
-    /// Makes the values from `frame` on so many empty registers. A copy of a fixed size needs no call.
+    /// Makes the values from `frame` on so many empty registers.
     #[inline(always)]
     pub(super) fn open_frame(&mut self, frame: usize, registers: usize) {
-        const USUAL: usize = 12;
-        self.values.truncate(frame);
-        self.values.extend_from_slice(&[0; USUAL]);
-        if registers <= USUAL {
-            self.values.truncate(frame + registers)
-        } else {
-            self.values.resize(frame + registers, 0)
-        }
+        self.values.fill_from::<12>(frame, registers, 0);
     }
 
     /// Drops `first` and all later goals.
@@ -162,7 +156,7 @@ impl Derivation {
     pub(super) fn truncate(&mut self, first: GoalId) {
         if let Some(goal) = self.goals.get(first.index()) {
             self.values.truncate(goal.start as usize);
-            self.goals.truncate(first.index());
+            self.goals.shorten(first.index());
         }
     }
 
@@ -174,7 +168,7 @@ impl Derivation {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.goals[..]) + size_of_val(&self.values[..])
+        size_of_val(&self.goals[..]) + size_of_val(self.values.all())
     }
 
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = GoalId> + use<> {
@@ -190,7 +184,7 @@ impl Derivation {
     /// The values of its rule's metavariables, by register, as far as they are kept.
     pub(super) fn registers(&self, id: GoalId) -> &[u32] {
         let end = self.goals.get(id.index() + 1).map_or(self.values.len(), |next| next.start as usize);
-        self.values.get(self[id].frame()..end).unwrap_or_default()
+        self.values.all().get(self[id].frame()..end).unwrap_or_default()
     }
 
     /// The goal, its parent, and so on up to its item.

@@ -158,9 +158,8 @@ impl Solver<'_> {
         let mut goal = self.derivation[generalization];
         let parent = self.derivation[goal.parent];
         let start = parent.frame() + parent.clause.map_or(0, |clause| self.rules.clause(clause).registers);
-        self.derivation.values.copy_within(goal.start as usize..goal.frame(), start);
+        self.derivation.values.end_with(goal.start as usize..goal.frame(), start);
         goal.start = start as u32;
-        self.derivation.values.truncate(goal.frame());
         self.derivation.goals.truncate(goal.parent.index() + 1);
         self.derivation.goals.push(goal);
         if let Some(fault) = self.faults.get_mut(&goal.definition) {

@@ -112,7 +112,7 @@ impl Solver<'_> {
                 level: INNERMOST,
                 ..Goal::ROOT
             });
-            solver.derivation.values.extend([subject.0, TypeId::HOLE.0]);
+            solver.derivation.values.extend(&[subject.0, TypeId::HOLE.0]);
             solver.select(root, 0, 0);
             (root, solver.start(root))
         };

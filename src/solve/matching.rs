@@ -18,7 +18,7 @@ impl Solver<'_> {
     pub(super) fn matches(&mut self, frame: usize, pattern: &Pattern, value: u32) -> bool {
         match pattern {
             Pattern::Bind(register) => self.store(frame + register, value),
-            Pattern::Type(head, parts) if !self.types.has(TypeId(value), Flags::EXISTENTIAL) => {
+            Pattern::Type(head, parts) if !matches!(self.types.head(TypeId(value)), Head::Existential(_)) => {
                 self.matches_node(frame, *head, parts, TypeId(value))
             }
             _ => self.matches_form(frame, pattern, value),
@@ -27,6 +27,7 @@ impl Solver<'_> {
 
     #[inline(never)]
     fn matches_node(&mut self, frame: usize, head: Head, parts: &[Pattern], ty: TypeId) -> bool {
+        self.latest_pair = ty;
         self.types.has_head(ty, head)
             && parts.len() == self.types.parts(ty).len()
             && self.matches_parts(frame, parts, ty)
@@ -281,7 +282,10 @@ impl Solver<'_> {
             Expression::This => return self.derivation[id].subject.0,
             Expression::Type(head, parts) if let [first, second] = &parts[..] => {
                 let parts = [part(self, first), part(self, second)];
-                self.types.make(*head, &parts)
+                if !self.types.is_pair(self.latest_pair, *head, parts) {
+                    self.latest_pair = self.types.make(*head, &parts);
+                }
+                self.latest_pair
             }
             Expression::Type(head, parts) => {
                 let parts: Parts = parts.iter().map(|expression| part(self, expression)).collect();

@@ -36,6 +36,7 @@ mod tabling;
 mod terms;
 mod unifier;
 mod unify;
+mod values;
 mod variants;
 mod ways;
 

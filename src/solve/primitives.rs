@@ -2,7 +2,7 @@
 
 use super::derivation::{GoalId, Status};
 use super::errors::Failure;
-use super::state::{Cell, Equality, Place, Progress, Solver, Step};
+use super::state::{Cell, Equality, Place, Progress, Slots, Solver, Step};
 use super::unifier::Bound;
 use crate::rules::Primitive;
 use crate::scope::BinderId;
@@ -11,29 +11,55 @@ use crate::types::{ConstructorId, DataId, Flags, Head, Parts, TypeId};
 
 impl Solver<'_> {
     /// Runs a primitive premise, and leaves its outputs in `slots`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn perform(
         &mut self,
         id: GoalId,
         primitive: Primitive,
         place: Place,
         level: u32,
-        slots: &mut [u32],
+        slots: &mut Slots,
+        arity: usize,
     ) -> Step {
         let holds = !primitive.is_test() || self.test(primitive, slots);
-        let mut record = GoalId::NONE;
-        if self.recording {
-            record = self.push_premise(id, primitive.id(), place, slots);
-            // Recording must not use up steps, or it could change a verdict.
-            self.steps -= 1;
-            self.derivation[record].level = level;
-            self.derivation[record].status = if holds { Status::Solved } else { Status::Failed };
+        let record = match self.recording {
+            true => self.record_primitive(id, primitive, place, level, &slots[..arity], holds),
+            false => GoalId::NONE,
+        };
+        let equality = Equality { sides: [TypeId(slots[0]), TypeId(slots[1])], goal: id, record };
+        match primitive {
+            _ if !holds => return Err(self.give_up(id, Failure::Test { premise: place.premise })),
+            _ if primitive.is_test() => {}
+            Primitive::Equal if !(self.greedy || self.search.has_choices() || self.rules.is_language()) => {
+                self.equalities.push(equality)
+            }
+            _ => return self.act(primitive, equality, place, level),
         }
-        if !holds {
-            return Err(self.give_up(id, Failure::Test { premise: place.premise }));
-        }
-        let [first, second] = [0, slots.len() - 1].map(|at| TypeId(slots[at]));
-        let equality = Equality { sides: [first, second], goal: id, record };
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn record_primitive(
+        &mut self,
+        id: GoalId,
+        primitive: Primitive,
+        place: Place,
+        level: u32,
+        slots: &[u32],
+        holds: bool,
+    ) -> GoalId {
+        let record = self.push_premise(id, primitive.id(), place, slots);
+        // Recording must not use up steps, or it could change a verdict.
+        self.steps -= 1;
+        self.derivation[record].level = level;
+        self.derivation[record].status = if holds { Status::Solved } else { Status::Failed };
+        record
+    }
+
+    /// A primitive that changes something at once. Its first two slots are the sides of `equality`.
+    #[inline(never)]
+    fn act(&mut self, primitive: Primitive, equality: Equality, place: Place, level: u32) -> Step {
+        let Equality { sides: [first, second], goal: id, record } = equality;
         match primitive {
             Primitive::Equal if self.rules.is_language() => {
                 let holds = self.unifier.unify(&mut self.types, first, second, self.derivation[id].subject).is_ok();
@@ -42,19 +68,16 @@ impl Solver<'_> {
                 }
                 return if holds { Ok(()) } else { Err(self.give_up(id, Failure::Test { premise: place.premise })) };
             }
-            Primitive::Equal if self.greedy || self.search.has_choices() => {
-                return self.solve_equality(equality).then_some(()).ok_or(Progress::Stopped);
-            }
-            Primitive::Equal => self.equalities.push(equality),
+            Primitive::Equal => return self.solve_equality(equality).then_some(()).ok_or(Progress::Stopped),
             Primitive::Gradual => {
                 self.unifier.mark_gradual(&self.types, first);
                 if self.greedy {
                     self.unifier.flood_marks(&self.types);
                 }
             }
-            Primitive::Assume => self.set(self.binder_cell(NodeId(slots[0])), Some(second)),
-            Primitive::Exhausts if self.program.tree[NodeId(slots[0])].kind == Kind::Match => {
-                self.matches.push((NodeId(slots[0]), second))
+            Primitive::Assume => self.set(self.binder_cell(NodeId(first.0)), Some(second)),
+            Primitive::Exhausts if self.program.tree[NodeId(first.0)].kind == Kind::Match => {
+                self.matches.push((NodeId(first.0), second))
             }
             Primitive::OneOf => self.overload(equality, place, level),
             Primitive::SetLower => return self.set_bound(equality, Bound::Lower),
@@ -95,13 +118,20 @@ impl Solver<'_> {
     }
 
     /// Decides a test, and puts its output, if it has one, in its last slot.
-    #[inline]
+    #[inline(always)]
     pub(super) fn test(&mut self, test: Primitive, slots: &mut [u32]) -> bool {
+        match test {
+            Primitive::Lookup => self.look_up(NodeId(slots[0])).inspect(|ty| slots[1] = ty.0).is_some(),
+            Primitive::Mono => !self.contains(TypeId(slots[0]), Flags::FORALL.or(Flags::UNKNOWN)),
+            _ => self.rarer_test(test, slots),
+        }
+    }
+
+    #[inline(never)]
+    fn rarer_test(&mut self, test: Primitive, slots: &mut [u32]) -> bool {
         let (term, data) = (NodeId(slots[0]), &self.program.environment.data);
         let output: Option<u32> = match test {
             Primitive::Is | Primitive::HasForm => Some(slots[0]),
-            Primitive::Lookup => self.look_up(term).map(|ty| ty.0),
-            Primitive::Mono => return !self.contains(TypeId(slots[0]), Flags::FORALL.or(Flags::UNKNOWN)),
             Primitive::Quantified => return self.contains(TypeId(slots[0]), Flags::FORALL),
             Primitive::Value => return self.program.tree.is_value(term),
             Primitive::Undeclared => return data.constructor(ConstructorId(slots[0])).owner.is_none(),
@@ -130,7 +160,7 @@ impl Solver<'_> {
     /// A variable has the error type until a rule gives it one. Only an earlier error can excuse that.
     #[inline]
     fn look_up(&self, term: NodeId) -> Option<TypeId> {
-        let is_variable = self.program.tree[term].kind == Kind::Variable;
+        let is_variable = matches!(self.program.tree[term].kind, Kind::Variable);
         let ty = is_variable.then(|| self.binder_types[self.program.binder_of(term).index()]);
         ty.filter(|ty| *ty != TypeId::ERROR || !self.diagnostics.is_empty() || self.types.overflowed)
     }
@@ -175,10 +205,11 @@ impl Solver<'_> {
 
     #[inline]
     fn contains(&mut self, ty: TypeId, flags: Flags) -> bool {
-        self.types.has(ty, flags) || {
-            let ty = self.solved_so_far(ty);
-            self.types.has(ty, flags)
-        }
+        self.types.has(ty, flags)
+            || self.greedy && {
+                let ty = self.solved_so_far(ty);
+                self.types.has(ty, flags)
+            }
     }
 
     /// The data type that a datasort refines, at the same arguments.

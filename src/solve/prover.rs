@@ -38,7 +38,7 @@ impl<'a> Solver<'a> {
         let (definition, level) =
             self.derivation.goals.last().map_or((0, 0), |latest| (latest.definition, latest.level));
         let id = self.push_goal(Goal { judgment, arity, subject, definition, level, ..Goal::ROOT });
-        self.derivation.values.extend(slots.iter().copied());
+        self.derivation.values.extend(slots);
         id
     }
 
@@ -315,7 +315,7 @@ impl<'a> Prover<'a> {
             let root = solver.push_root(clause.judgment, &[], near);
             solver.derivation[root].clause = Some(property);
             solver.derivation.values.extend(inputs);
-            solver.derivation.values.resize(solver.derivation[root].frame() + clause.registers, 0);
+            solver.derivation.values.resize(solver.derivation[root].frame() + clause.registers);
             let frame = solver.derivation[root].frame();
             solver.begin_matching(root, false);
             let are_in_range =

@@ -188,7 +188,7 @@ impl Solver<'_> {
         let slots = smallvec::SmallVec::<[u32; 8]>::from_slice(self.derivation.slots(id));
         self.abandon_from(id);
         let retry = self.push_goal(Goal { clause: None, status: Status::Pending, ..goal });
-        self.derivation.values.extend(slots);
+        self.derivation.values.extend(&slots);
         self.select(retry, position, hints);
         // When the last guard fails, it is the goal that has no rule, and that is still to be said.
         if self.derivation[retry].clause.is_some() || reason == Reason::Guarded {

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::derivation::{Goal, GoalId, NearMiss, Obstacle, Status};
 use super::state::{Cell, Reason, Retry, Solver};
 use crate::rules::{
-    Clause, ClauseId, ClauseIndex, JudgmentId, Load, Pattern, Premise, Primitive, Sort, Within, key_of_head,
-    key_of_kind,
+    Clause, ClauseId, ClauseIndex, JudgmentId, Keyed, Load, Pattern, Premise, Primitive, Sort, Within, key_of_built_in,
+    key_of_head, key_of_kind,
 };
 use crate::support::Arrange;
 use crate::syntax::{Kind, NodeId};
@@ -20,7 +20,7 @@ impl<'a> Solver<'a> {
         let (index, start, frame) = (self.rules.index(judgment), start as usize, start as usize + arity as usize);
         for group in first / 64..index.clauses.len().div_ceil(64).max(1) {
             let (mut mask, mut is_exact) = (u64::MAX << first.saturating_sub(group * 64), true);
-            for (input, (slot, sort)) in index.keyed.iter().enumerate() {
+            for (input, Keyed { slot, sort, .. }) in index.keyed.iter().enumerate() {
                 match self.key(self.derivation.values[start + slot], *sort, index.is_relation, &mut is_exact) {
                     Ok(key) => mask &= index.mask(group, input, key),
                     Err(status) => return self.needs_no_rule(id, status).is_none(),
@@ -45,20 +45,33 @@ impl<'a> Solver<'a> {
         true
     }
 
-    /// The same for a new goal that has one rule at most, which is what most of the time goes to.
     #[inline(never)]
+    pub(super) fn select_first(&mut self, id: GoalId) -> Option<&'a Clause> {
+        self.select(id, 0, 0);
+        self.derivation[id].clause.map(|id| self.rules.clause(id))
+    }
+
+    /// The same for a new goal that has one rule at most, which is what most of the time goes to.
+    #[inline(always)]
     pub(super) fn select_only(&mut self, id: GoalId, judgment: JudgmentId, start: usize) -> Option<&'a Clause> {
         let (index, frame) = (self.rules.index(judgment), self.derivation.values.len());
-        let Some((masks, keys)) = index.only_group() else {
-            self.select(id, 0, 0);
-            return self.derivation[id].clause.map(|id| self.rules.clause(id));
-        };
-        let (mut mask, mut is_exact, mut row) = (u64::MAX, true, 0);
-        for (slot, sort) in &index.keyed {
-            match self.key(self.derivation.values[start + slot], *sort, false, &mut is_exact) {
-                Ok(key) => (mask, row) = (mask & masks.get(row + key).unwrap_or(&0), row + keys),
-                Err(status) => return self.needs_no_rule(id, status),
-            }
+        let (mut mask, mut is_exact) = (u64::MAX, true);
+        if index.clauses.len() > 64 {
+            return self.select_first(id);
+        }
+        for (input, keyed) in index.keyed.iter().enumerate() {
+            let value = self.derivation.values[start + keyed.slot];
+            let glance = match keyed.sort {
+                Sort::Term => keyed.at_a_glance[self.program.tree[NodeId(value)].kind.ordinal()],
+                _ => keyed.at_a_glance[key_of_built_in(self.types.head_in_place(TypeId(value)))],
+            };
+            mask &= match glance {
+                0 => match self.key(value, keyed.sort, false, &mut is_exact) {
+                    Ok(key) => index.mask(0, input, key),
+                    Err(status) => return self.needs_no_rule(id, status),
+                },
+                _ => glance,
+            };
         }
         self.search.skipped_hints = 0;
         while mask != 0 {
@@ -85,7 +98,7 @@ impl<'a> Solver<'a> {
         let clause = self.rules.clause(candidate);
         self.derivation.open_frame(frame, clause.registers);
         let applies = match &clause.loads {
-            Some(loads) if is_exact => self.load(id, clause, loads, start, frame),
+            Some(loads) if is_exact => self.load(id, clause, loads, start),
             _ => self.obstacle(id, clause, false).is_none(),
         };
         if !applies {
@@ -105,18 +118,26 @@ impl<'a> Solver<'a> {
 
     /// Matches a conclusion whose keys fit and which asks for no more. Returns whether its guards hold.
     #[inline(always)]
-    fn load(&mut self, id: GoalId, clause: &Clause, loads: &[Load], start: usize, frame: usize) -> bool {
-        let values = &mut self.derivation.values[..];
-        for Load { slot, from, register } in loads {
-            let value = values[start + slot];
-            values[frame + register] = match from {
-                Within::Whole => value,
-                Within::Part(at) => self.types.part(TypeId(value), usize::from(*at)).0,
-                Within::Child(at) => self.program.tree[NodeId(value)].slots[usize::from(*at)],
-            };
+    fn load(&mut self, id: GoalId, clause: &Clause, loads: &[Load], start: usize) -> bool {
+        let values = self.derivation.values.window(start);
+        for Load { slot, from, place } in loads {
+            let (value, place) = (values[usize::from(*slot)], usize::from(*place));
+            let (ty, children) = (TypeId(value), || &self.program.tree[NodeId(value)].slots);
+            match from {
+                Within::Whole => values[place] = value,
+                Within::Part(at) => values[place] = self.types.part(ty, usize::from(*at)).0,
+                Within::Child(at) => values[place] = children()[usize::from(*at)],
+                Within::TwoChildren => (values[place], values[place + 1]) = (children()[0], children()[1]),
+                Within::TwoParts => {
+                    (values[place], values[place + 1]) = (self.types.part(ty, 0).0, self.types.part(ty, 1).0);
+                    self.latest_pair = ty;
+                }
+                Within::Quantifier if let Head::Forall(own) = self.types.head(ty) => values[place] = own.0,
+                Within::Quantifier => return false,
+            }
         }
         self.search.offered_hint = None;
-        clause.guards.is_empty() && clause.same_lengths.is_empty() || {
+        clause.is_unconditional || {
             self.begin_matching(id, false);
             self.failing_condition(id, clause).is_none()
         }
@@ -179,7 +200,7 @@ impl<'a> Solver<'a> {
     fn key(&mut self, value: u32, sort: Sort, is_relation: bool, is_exact: &mut bool) -> Result<usize, Status> {
         if sort == Sort::Term {
             let kind = self.program.tree[NodeId(value)].kind;
-            return if kind == Kind::Rest { Err(Status::Rest) } else { Ok(key_of_kind(kind)) };
+            return if matches!(kind, Kind::Rest) { Err(Status::Rest) } else { Ok(key_of_kind(kind)) };
         }
         let ty = self.seen(TypeId(value));
         *is_exact &= ty.0 == value;
@@ -201,21 +222,25 @@ impl<'a> Solver<'a> {
             }
         }
         self.search.offered_hint = None;
-        (!clause.guards.is_empty() || !clause.same_lengths.is_empty()).then(|| self.failing_condition(id, clause))?
+        (!clause.is_unconditional).then(|| self.failing_condition(id, clause))?
     }
 
     fn failing_condition(&mut self, id: GoalId, clause: &Clause) -> Option<Obstacle> {
-        let frame = self.derivation[id].frame();
-        if clause.same_lengths.iter().any(|(a, b)| self.length(frame, *a) != self.length(frame, *b)) {
+        let (frame, level) = (self.derivation[id].frame(), self.derivation[id].level);
+        if !clause.same_lengths.is_empty() && self.lengths_differ(frame, clause) {
             return Some(Obstacle::Lengths);
         }
         self.search.offered_hint = None;
-        clause.guards.iter().position(|guard| self.holds(id, guard) == guard.negated).map(Obstacle::Guard)
+        clause.guards.iter().position(|guard| self.holds(id, frame, level, guard) == guard.negated).map(Obstacle::Guard)
     }
 
-    #[inline]
-    fn holds(&mut self, id: GoalId, guard: &Premise) -> bool {
-        let (frame, level) = (self.derivation[id].frame(), self.derivation[id].level);
+    #[inline(never)]
+    fn lengths_differ(&self, frame: usize, clause: &Clause) -> bool {
+        clause.same_lengths.iter().any(|(one, other)| self.length(frame, *one) != self.length(frame, *other))
+    }
+
+    #[inline(always)]
+    fn holds(&mut self, id: GoalId, frame: usize, level: u32, guard: &Premise) -> bool {
         if matches!(guard.primitive, Some(Primitive::Hint)) {
             return self.offer_hint(frame, &guard.outputs[0].1);
         }
@@ -228,6 +253,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Finds the innermost unused hint that fits `pattern` and was not yet tried for this goal.
+    #[inline(never)]
     fn offer_hint(&mut self, frame: usize, pattern: &Pattern) -> bool {
         let unused = self.hints.iter().rev().filter_map(|hint| Some((*hint, *self.cells.get(&Cell::Hint(*hint))?)));
         let unused: Vec<(NodeId, TypeId)> = unused.collect();
@@ -243,18 +269,19 @@ impl<'a> Solver<'a> {
         let goal = self.derivation[id];
         let index = self.rules.index(goal.judgment);
         let is_relation = self.rules.judgment(goal.judgment).kind.has_many_rules();
-        let key =
-            |(slot, sort): &(usize, Sort)| self.key(self.derivation.slots(id)[*slot], *sort, is_relation, &mut true);
+        let key = |Keyed { slot, sort, .. }: &Keyed| {
+            self.key(self.derivation.slots(id)[*slot], *sort, is_relation, &mut true)
+        };
         let Ok(keys) = index.keyed.iter().map(key).collect::<Result<Vec<_>, _>>() else { return Vec::new() };
         // Trying a rule needs registers and may make existentials, so it is done on a copy of the goal.
-        let (steps, work, diagnostics) = (self.steps, self.types.work, self.diagnostics.len());
+        let (before, diagnostics) = ((self.steps, self.types.work, self.latest_pair), self.diagnostics.len());
         let copy = self.push_goal(Goal { clause: None, ..goal });
-        self.derivation.values.extend_from_within(goal.start as usize..goal.frame());
+        self.derivation.values.end_with(goal.start as usize..goal.frame(), self.derivation.values.len());
         let (start, frame) = (self.derivation[copy].start as usize, self.derivation[copy].frame());
         let mut misses: Vec<NearMiss> = Vec::new();
         for (position, candidate) in index.clauses.iter().enumerate() {
             let clause = self.rules.clause(*candidate);
-            self.derivation.values.resize(frame + clause.registers, 0);
+            self.derivation.values.resize(frame + clause.registers);
             let miss =
                 |obstacle: Obstacle| NearMiss { clause: *candidate, fitting: index.fitting(position, &keys), obstacle };
             let guard = clause.is_tentative.then_some(Obstacle::Search);
@@ -263,7 +290,7 @@ impl<'a> Solver<'a> {
         self.derivation.goals.pop();
         self.derivation.values.truncate(start);
         self.diagnostics.truncate(diagnostics);
-        (self.steps, self.types.work) = (steps, work);
+        (self.steps, self.types.work, self.latest_pair) = before;
         misses.retain(|miss| miss.fitting > 0 || !matches!(miss.obstacle, Obstacle::Slot(_)));
         misses.arrange_by(|miss| std::cmp::Reverse(miss.fitting));
         misses

@@ -25,7 +25,7 @@ impl Solver<'_> {
         let (values, columns) = (&mut self.derivation.values, repeated.collected.len());
         if repetition == 0 {
             values[frame + repeated.scratch] = values.len() as u32;
-            values.resize(values.len() + length * columns, 0);
+            values.resize(values.len() + length * columns);
         }
         if (repetition as usize) < length {
             self.load_elements(frame, repeated, repetition);

@@ -4,8 +4,9 @@ use super::derivation::{Goal, GoalId, Status};
 use super::errors::Failure;
 use super::state::{Cell, Place, Progress, Slots, Solver, Step};
 use crate::rules::{
-    Clause, Judgment, JudgmentId, JudgmentKind, Mode, Operation, Pattern, Premise, Primitive, Sort, Strategy,
+    Clause, JudgmentId, JudgmentKind, Mode, Operation, Pattern, Premise, Primitive, Sort, Strategy, Subject, Way,
 };
+use crate::support::Shorten;
 use crate::syntax::NodeId;
 use crate::types::{Flags, TypeId};
 
@@ -23,7 +24,7 @@ impl<'a> Solver<'a> {
             definition: definition as u32,
             ..Goal::ROOT
         });
-        self.derivation.values.extend([self.program.term.map_or(subject.0, |term| term.0), TypeId::HOLE.0]);
+        self.derivation.values.extend(&[self.program.term.map_or(subject.0, |term| term.0), TypeId::HOLE.0]);
         self.select(id, 0, 0);
         id
     }
@@ -31,8 +32,13 @@ impl<'a> Solver<'a> {
     /// Adds a goal, whose slots are the next values.
     #[inline(always)]
     pub(super) fn push_goal(&mut self, goal: Goal) -> GoalId {
+        self.push_goal_at(self.derivation.values.len(), goal)
+    }
+
+    #[inline(always)]
+    fn push_goal_at(&mut self, start: usize, goal: Goal) -> GoalId {
         self.steps += 1;
-        let (start, existentials) = (self.derivation.values.len() as u32, self.unifier.count() as u32);
+        let (start, existentials) = (start as u32, self.unifier.count() as u32);
         self.derivation.goals.push(Goal { start, existentials, batch: self.batch, ..goal });
         GoalId(self.derivation.goals.len() as u32 - 1)
     }
@@ -41,7 +47,7 @@ impl<'a> Solver<'a> {
     #[inline]
     pub(super) fn push_premise(&mut self, parent: GoalId, judgment: JudgmentId, place: Place, slots: &[u32]) -> GoalId {
         let id = self.push_goal(self.premise_of(parent, judgment, place, slots.len()));
-        self.derivation.values.extend(slots.iter().copied());
+        self.derivation.values.extend(slots);
         id
     }
 
@@ -122,22 +128,36 @@ impl<'a> Solver<'a> {
         self.run(id, self.rules.clause(clause), place).err().unwrap_or(Progress::Solved)
     }
 
-    fn run(&mut self, id: GoalId, clause: &'a Clause, mut place: Place) -> Step {
+    #[inline(always)]
+    fn run(&mut self, id: GoalId, clause: &'a Clause, place: Place) -> Step {
         let Goal { start, arity, level, .. } = self.derivation[id];
-        let frame = start as usize + arity as usize;
+        self.run_at(id, clause, start as usize + arity as usize, level, place)
+    }
+
+    fn run_at(&mut self, id: GoalId, clause: &'a Clause, frame: usize, level: u32, mut place: Place) -> Step {
         while let Some(premise) = clause.premises.get(place.premise) {
-            if premise.needs_preparing && !self.prepare(id, premise, place)? {
-                place = Place { premise: place.premise + 1, repetition: 0 };
-                continue;
+            let (mut level, mut next) = (level + premise.depth, Place { premise: place.premise + 1, repetition: 0 });
+            if premise.needs_preparing {
+                let Some(inner) = self.prepare(id, frame, premise, place, level)? else {
+                    place = next;
+                    continue;
+                };
+                (level, next) = (inner, place.after(premise));
             }
-            self.attempt(id, frame, premise, place, level + premise.depth)?;
-            place = place.after(premise);
+            self.attempt(id, frame, premise, place, level)?;
+            place = next;
         }
-        if let Some(message) = &clause.error {
-            return Err(self.give_up(id, Failure::Message(message)));
-        }
-        if !clause.fresh.is_empty() {
-            self.make_each_fresh(id, &clause.fresh, level);
+        self.conclude(id, clause, frame, level)
+    }
+
+    /// Gives a goal its outputs, after its last premise.
+    #[inline(always)]
+    fn conclude(&mut self, id: GoalId, clause: &'a Clause, frame: usize, level: u32) -> Step {
+        if clause.has_unusual_end {
+            if let Some(message) = &clause.error {
+                return Err(self.give_up(id, Failure::Message(message)));
+            }
+            self.make_each_fresh(id, frame, &clause.fresh, level);
         }
         for (slot, expression) in &clause.outputs {
             let value = match self.focus {
@@ -146,7 +166,8 @@ impl<'a> Solver<'a> {
                 }
                 _ => self.evaluate(id, frame, level, expression),
             };
-            self.derivation.values[start as usize + slot] = value;
+            let start = self.derivation[id].start as usize;
+            self.derivation.values[start + slot] = value;
         }
         if !self.tally.fired.is_empty() {
             self.derivation[id].clause.inspect(|own| self.tally.fired[own.index()] += 1);
@@ -157,35 +178,38 @@ impl<'a> Solver<'a> {
         Ok(())
     }
 
-    /// Returns false if a premise that is repeated has been through its sequences.
+    /// Returns the level inside the premise's context, or nothing if it is repeated and has been through its sequences.
     #[inline(never)]
-    fn prepare(&mut self, id: GoalId, premise: &Premise, place: Place) -> Step<bool> {
-        let goal = self.derivation[id];
+    fn prepare(&mut self, id: GoalId, frame: usize, premise: &Premise, place: Place, level: u32) -> Step<Option<u32>> {
         if place.repetition == 0 {
-            self.make_each_fresh(id, &premise.fresh, goal.level + premise.depth);
+            self.make_each_fresh(id, frame, &premise.fresh, level);
         }
         if let Some(repeated) = &premise.repetition
-            && !self.repeat(id, goal.frame(), repeated, place.repetition)?
+            && !self.repeat(id, frame, repeated, place.repetition)?
         {
-            return Ok(false);
+            return Ok(None);
         }
-        if premise.negated && goal.arity == 0 && premise.operation != Some(Operation::Refute) {
+        if premise.negated && self.derivation[id].arity == 0 && premise.operation != Some(Operation::Refute) {
             self.latest_claim = place.premise;
         }
-        Ok(true)
+        Ok(Some(self.enter_context(id, frame, premise, level)))
+    }
+
+    #[inline(always)]
+    fn make_each_fresh(&mut self, id: GoalId, frame: usize, registers: &[usize], level: u32) {
+        for register in registers {
+            self.make_fresh(id, frame, *register, level);
+        }
     }
 
     #[inline(never)]
-    fn make_each_fresh(&mut self, id: GoalId, registers: &[usize], level: u32) {
-        registers.iter().for_each(|register| self.make_fresh(id, *register, level));
-    }
-
-    #[inline]
-    pub(super) fn make_fresh(&mut self, id: GoalId, register: usize, level: u32) {
-        let (Goal { subject, clause, .. }, frame) = (self.derivation[id], self.derivation[id].frame());
-        let category =
-            clause.filter(|_| self.types.has_signature()).and_then(|own| self.rules.clause(own).categories[register]);
-        self.derivation.values[frame + register] = self.fresh_member(category, level, subject).0;
+    pub(super) fn make_fresh(&mut self, id: GoalId, frame: usize, register: usize, level: u32) {
+        let Goal { subject, clause, .. } = self.derivation[id];
+        let existential = match clause.filter(|_| self.types.has_signature()) {
+            Some(own) => self.fresh_member(self.rules.clause(own).categories[register], level, subject),
+            None => self.unifier.fresh(&mut self.types, level, subject),
+        };
+        self.derivation.values[frame + register] = existential.0;
     }
 
     #[inline(always)]
@@ -222,76 +246,98 @@ impl<'a> Solver<'a> {
     }
 
     #[inline(always)]
-    fn attempt(&mut self, id: GoalId, frame: usize, premise: &'a Premise, place: Place, mut level: u32) -> Step {
-        let judgment = self.rules.judgment(premise.judgment);
-        if !premise.context.is_empty() {
-            level = self.enter_context(id, judgment, premise, level);
+    fn attempt(&mut self, id: GoalId, frame: usize, premise: &'a Premise, place: Place, level: u32) -> Step {
+        match premise.route.way {
+            Way::Primitive(primitive) => return self.perform_premise(id, frame, premise, primitive, place, level),
+            Way::Operation => return self.operate_on_inputs(id, frame, premise, place, level),
+            _ => {}
         }
-        let mut slots = [TypeId::HOLE.0; 8];
-        for (slot, expression) in &premise.inputs {
-            slots[*slot] = self.evaluate(id, frame, level, expression);
+        let start = self.push_inputs(id, frame, premise, level);
+        if premise.route.way == Way::ManyRules
+            && self.rules.searches
+            && let Some(step) = self.look_up_answers(id, premise, place, start)
+        {
+            return step;
         }
-        if premise.operation.is_some() {
-            return self.operate(id, premise, place, &mut slots);
-        }
-        if self.rules.searches && self.is_tabled(premise.judgment, &slots) {
-            return self.look_up_answers(id, premise, place, &mut slots);
-        }
-        if let Some(primitive) = premise.primitive.filter(|primitive| !primitive.ends_batch()) {
-            return self.perform_premise(id, premise, primitive, place, level, &mut slots[..judgment.slots.len()]);
-        }
-        let subject = match (judgment.subject, &premise.cast) {
-            (Some(slot), _) => NodeId(slots[slot]),
-            (None, Some(term)) => NodeId(self.evaluate(id, frame, level, term)),
-            _ if judgment.focus.is_none() || self.search.is_transient => self.derivation[id].subject,
-            _ => self.subject_of(premise.judgment, &slots, self.derivation[id].subject),
-        };
-        let (start, arity) = (self.derivation.values.len(), judgment.slots.len());
-        let child = self.push_goal(Goal { subject, level, ..self.premise_of(id, premise.judgment, place, arity) });
-        self.derivation.values.extend_from_slice(&slots);
-        self.derivation.values.truncate(start + arity);
+        let subject = self.subject_of_premise(id, frame, premise, level, start);
+        let goal = self.premise_of(id, premise.judgment, place, premise.route.arity.into());
+        let child = self.push_goal_at(start, Goal { subject, level, ..goal });
         if !self.within_limits(child) {
             return Err(Progress::Stopped);
         }
         let emitted = self.equalities.len();
-        let is_leaf = self.derive_now(child, premise, judgment, start)?;
+        let is_leaf = self.derive_now(child, premise, start, level)?;
         let output = |solver: &Self, slot: usize| solver.derivation.values[start + slot];
         self.take_outputs(id, frame, premise, place, output, Some(subject))?;
         // An equality that waits, and an error, refer to their goals.
-        if self.equalities.len() == emitted && (is_leaf || self.faults.is_empty()) && !self.search.may_return_to(child)
-        {
-            self.forget_goals_from(child);
+        let is_needed = self.equalities.len() != emitted || !is_leaf && !self.faults.is_empty();
+        if !(is_needed || self.recording || self.search.may_return_to(child)) {
+            self.derivation.goals.shorten(child.index());
+            self.derivation.values.truncate(start);
         }
         Ok(())
+    }
+
+    /// Adds the slots of a premise's goal to the values, and returns where they start.
+    #[inline(always)]
+    fn push_inputs(&mut self, id: GoalId, frame: usize, premise: &Premise, level: u32) -> usize {
+        let start = self.derivation.values.len();
+        self.derivation.values.fill_from::<8>(start, premise.route.arity.into(), TypeId::HOLE.0);
+        for (slot, expression) in &premise.inputs {
+            self.derivation.values[start + slot] = self.evaluate(id, frame, level, expression);
+        }
+        start
+    }
+
+    #[inline(always)]
+    fn inputs(&mut self, id: GoalId, frame: usize, premise: &Premise, level: u32) -> Slots {
+        let mut slots = [TypeId::HOLE.0; 8];
+        for (slot, expression) in &premise.inputs {
+            slots[*slot] = self.evaluate(id, frame, level, expression);
+        }
+        slots
+    }
+
+    #[inline(always)]
+    fn subject_of_premise(&mut self, id: GoalId, frame: usize, premise: &Premise, level: u32, start: usize) -> NodeId {
+        match premise.route.subject {
+            Subject::Slot(slot) => NodeId(self.derivation.values[start + usize::from(slot)]),
+            Subject::Cast if let Some(term) = &premise.cast => NodeId(self.evaluate(id, frame, level, term)),
+            _ if !self.search.is_transient && self.rules.judgment(premise.judgment).focus.is_some() => {
+                self.subject_of(premise.judgment, &self.derivation.values[start..], self.derivation[id].subject)
+            }
+            _ => self.derivation[id].subject,
+        }
+    }
+
+    #[inline(never)]
+    fn operate_on_inputs(&mut self, id: GoalId, frame: usize, premise: &'a Premise, place: Place, level: u32) -> Step {
+        let mut slots = self.inputs(id, frame, premise, level);
+        self.operate(id, premise, place, &mut slots)
     }
 
     #[inline(never)]
     fn perform_premise(
         &mut self,
         id: GoalId,
+        frame: usize,
         premise: &'a Premise,
         primitive: Primitive,
         place: Place,
         level: u32,
-        slots: &mut [u32],
     ) -> Step {
-        self.perform(id, primitive, place, level, slots)?;
-        self.take_outputs(id, self.derivation[id].frame(), premise, place, |_, slot| slots[slot], None)
+        let mut slots = self.inputs(id, frame, premise, level);
+        self.perform(id, primitive, place, level, &mut slots, premise.route.arity.into())?;
+        self.take_outputs(id, frame, premise, place, |_, slot| slots[slot], None)
     }
 
     /// Derives a premise's new goal by a call, as far as that needs no search and no suspension. Returns whether it
     /// had no goals of its own.
     #[inline(always)]
-    fn derive_now(&mut self, child: GoalId, premise: &Premise, judgment: &Judgment, start: usize) -> Step<bool> {
-        let clause = match judgment.kind {
-            _ if premise.primitive.is_some() || !self.repeats.is_empty() => {
-                return self.close_on_the_spot(child, premise).map(|()| true);
-            }
-            kind if !kind.has_many_rules() => self.select_only(child, premise.judgment, start),
-            JudgmentKind::Relation if self.rules.strategy(premise.judgment) == Strategy::Direct => {
-                self.select(child, 0, 0);
-                self.derivation[child].clause.map(|id| self.rules.clause(id))
-            }
+    fn derive_now(&mut self, child: GoalId, premise: &Premise, start: usize, level: u32) -> Step<bool> {
+        let clause = match premise.route.way {
+            Way::OneRule if self.repeats.is_empty() => self.select_only(child, premise.judgment, start),
+            Way::ManyRules if self.repeats.is_empty() && self.is_direct(premise.judgment) => self.select_first(child),
             _ => return self.close_on_the_spot(child, premise).map(|()| true),
         };
         let Some(clause) = clause else { return self.go_without_rule(child).map(|()| true) };
@@ -299,9 +345,15 @@ impl<'a> Solver<'a> {
             return Err(Progress::Needs(child));
         }
         self.nesting += 1;
-        let step = self.run(child, clause, Place::FIRST);
+        let step = self.run_at(child, clause, start + usize::from(premise.route.arity), level, Place::FIRST);
         self.nesting -= 1;
         if matches!(step, Ok(()) | Err(Progress::Solved)) { Ok(clause.is_leaf) } else { step.map(|()| false) }
+    }
+
+    /// Whether no goal of a relation can lead to another.
+    fn is_direct(&self, judgment: JudgmentId) -> bool {
+        self.rules.judgment(judgment).kind == JudgmentKind::Relation
+            && self.rules.strategy(judgment) == Strategy::Direct
     }
 
     #[cold]
@@ -309,14 +361,21 @@ impl<'a> Solver<'a> {
         Some(self.start(id)).filter(|progress| *progress != Progress::Solved).map_or(Ok(()), Err)
     }
 
-    /// A table's own rule waits for a tabled premise. Any other gets the answers now.
+    /// Takes a premise's slots off the values if it is tabled. A table's own rule then waits, and any other gets the
+    /// answers now.
     #[inline(never)]
-    fn look_up_answers(&mut self, id: GoalId, premise: &'a Premise, place: Place, slots: &mut Slots) -> Step {
-        let is_plain = !premise.negated && premise.repetition.is_none() && premise.context.is_empty();
-        match is_plain && self.tables.waiting.is_some() && self.derivation[id].parent == GoalId::NONE {
-            true => Err(self.wait(id, place, slots)),
-            false => self.operate(id, premise, place, slots),
+    fn look_up_answers(&mut self, id: GoalId, premise: &'a Premise, place: Place, start: usize) -> Option<Step> {
+        let mut slots = [TypeId::HOLE.0; 8];
+        slots.iter_mut().zip(&self.derivation.values.all()[start..]).for_each(|(slot, value)| *slot = *value);
+        if !self.is_tabled(premise.judgment, &slots) {
+            return None;
         }
+        self.derivation.values.truncate(start);
+        let is_plain = !premise.negated && premise.repetition.is_none() && premise.context.is_empty();
+        Some(match is_plain && self.tables.waiting.is_some() && self.derivation[id].parent == GoalId::NONE {
+            true => Err(self.wait(id, place, &mut slots)),
+            false => self.operate(id, premise, place, &mut slots),
+        })
     }
 
     /// Derives a tabled premise by its rules, as if it had no table.

@@ -158,7 +158,7 @@ impl Solver<'_> {
             let root = solver.push_root(own.judgment, &values[..arity], subject);
             solver.derivation[root].clause = Some(clause);
             solver.derivation.values.extend(&values[arity..arity + premise.known]);
-            solver.derivation.values.resize(solver.derivation[root].frame() + own.registers, 0);
+            solver.derivation.values.resize(solver.derivation[root].frame() + own.registers);
             slots.iter_mut().zip(&values[arity + premise.known..]).for_each(|(slot, value)| *slot = *value);
             if solver.adopt(premise.judgment, answer, &mut slots, subject)
                 && solver.matches_way(root, premise, &mut slots)

@@ -48,10 +48,12 @@ pub(super) struct Class {
 impl UnifyKey for Key {
     type Value = Class;
 
+    #[inline]
     fn index(&self) -> u32 {
         self.0
     }
 
+    #[inline]
     fn from_index(index: u32) -> Key {
         Key(index)
     }
@@ -65,6 +67,7 @@ impl UnifyValue for Class {
     type Error = NoError;
 
     /// The solution of `update`, if it has one, replaces an open one.
+    #[inline]
     fn unify_values(known: &Class, update: &Class) -> Result<Class, NoError> {
         Ok(Class {
             oldest: known.oldest.min(update.oldest),
@@ -154,14 +157,14 @@ impl Unifier {
         unsolved
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn fresh(&mut self, types: &mut Types, level: u32, origin: NodeId) -> TypeId {
         let ty = types.make_existential(ExistentialId::next(&self.existentials));
         self.add(ty, level, origin);
         ty
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, ty: TypeId, level: u32, origin: NodeId) {
         let class = Class {
             oldest: ty,

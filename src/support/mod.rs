@@ -6,6 +6,7 @@ mod limits;
 mod ordering;
 mod parallel;
 pub mod relation;
+mod shorten;
 
 use std::cell::Cell;
 
@@ -16,6 +17,7 @@ pub use interrupt::Interrupt;
 pub use limits::Limits;
 pub use ordering::Arrange;
 pub use parallel::{map_in_parallel, spawn};
+pub use shorten::Shorten;
 
 /// Runs `body` on a heap-allocated stack segment when the current one is nearly full.
 ///

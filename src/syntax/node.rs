@@ -130,11 +130,10 @@ pub enum Slot {
 
 impl Kind {
     /// One more than the greatest [`Kind::ordinal`].
-    pub const TERMS: usize = 44;
+    pub const TERMS: usize = 45;
 
-    /// A small number for each kind of term. The binary operators share one with whatever is not a term.
-    /// Apart from its callers it compiles to a table, and among them to a jump that is hard to predict.
-    #[inline(never)]
+    /// A small number for each kind of term, and one more for all other kinds. These are the tags, which makes it quick.
+    #[inline(always)]
     pub fn ordinal(self) -> usize {
         match self {
             Kind::Int => 0,
@@ -153,25 +152,25 @@ impl Kind {
             Kind::Val => 13,
             Kind::If => 14,
             Kind::Sequence => 15,
-            Kind::Negate => 16,
-            Kind::Tuple => 17,
-            Kind::Construct => 18,
-            Kind::AnyConstructor => 19,
-            Kind::Match => 20,
-            Kind::EmptyRecord => 21,
-            Kind::Extend => 22,
-            Kind::Select => 23,
-            Kind::Without => 24,
-            Kind::Variant => 25,
-            Kind::Ref => 26,
-            Kind::Deref => 27,
-            Kind::Assign => 28,
-            Kind::Hint => 29,
-            Kind::TypeLambda => 30,
-            Kind::TypeApply => 31,
-            Kind::Either => 32,
-            Kind::Given => 33,
-            Kind::Declared => 34,
+            Kind::Binary(_) => 16,
+            Kind::Negate => 17,
+            Kind::Tuple => 18,
+            Kind::Construct => 19,
+            Kind::AnyConstructor => 20,
+            Kind::Match => 21,
+            Kind::EmptyRecord => 22,
+            Kind::Extend => 23,
+            Kind::Select => 24,
+            Kind::Without => 25,
+            Kind::Variant => 26,
+            Kind::Ref => 27,
+            Kind::Deref => 28,
+            Kind::Assign => 29,
+            Kind::Hint => 30,
+            Kind::TypeLambda => 31,
+            Kind::TypeApply => 32,
+            Kind::Either => 33,
+            Kind::Given => 34,
             Kind::Update => 35,
             Kind::Rigid => 36,
             Kind::Flexible => 37,
@@ -180,7 +179,8 @@ impl Kind {
             Kind::As => 40,
             Kind::Guarded => 41,
             Kind::Again => 42,
-            _ => 43,
+            Kind::Declared => 43,
+            _ => 44,
         }
     }
 

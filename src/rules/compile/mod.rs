@@ -5,13 +5,13 @@ mod patterns;
 mod premises;
 mod state;
 
-use super::clause::{Clause, Pattern, Premise};
+use super::clause::{Clause, Pattern, Premise, Way};
 use super::fault::Read;
 use super::line::{Line, ParsedClause};
 use super::notation::{Judgment, Mode, Sort, template};
 use super::operations::Operation;
 use super::primitives::Primitive;
-use super::shortcuts::{conclusion_loads, leaves_no_trace};
+use super::shortcuts::{conclusion_loads, leaves_no_trace, route};
 use crate::syntax::grammar::Signature;
 use state::Compiler;
 
@@ -47,24 +47,27 @@ pub fn compile(judgments: &[Judgment], signature: &Signature, clause: &ParsedCla
     let mut depth = 0;
     for premise in premises.iter_mut().rev() {
         (premise.depth, premise.needs_leaving) = (depth, !leaves_no_trace(premise));
-        premise.needs_preparing = premise.negated || premise.repetition.is_some() || !premise.fresh.is_empty();
+        premise.needs_preparing =
+            premise.negated || premise.repetition.is_some() || !premise.fresh.is_empty() || !premise.context.is_empty();
+        premise.route = route(premise, &judgments[premise.judgment.index()]);
         depth += u32::from(premise.primitive.is_some_and(Primitive::closes_scope));
     }
-    let is_immediate =
-        |premise: &Premise| premise.operation.is_none() && premise.primitive.is_some_and(|own| !own.ends_batch());
+    let same_lengths = compiler.same_lengths(&premises);
     Ok(Clause {
         rule: clause.rule,
         judgment: line.judgment,
         span: line.span,
         registers: compiler.categories.len(),
-        same_lengths: compiler.same_lengths(&premises),
-        is_leaf: premises.iter().all(is_immediate),
+        is_unconditional: guards.is_empty() && same_lengths.is_empty(),
+        same_lengths,
+        is_leaf: premises.iter().all(|premise| matches!(premise.route.way, Way::Primitive(_))),
         is_about_types: judgments[line.judgment.index()]
             .slots
             .iter()
             .all(|slot| slot.sort == Sort::Type && slot.mode == Mode::In),
         is_tentative,
-        loads: conclusion_loads(&inputs),
+        loads: conclusion_loads(&inputs, judgments[line.judgment.index()].slots.len()),
+        has_unusual_end: error.is_some() || !compiler.fresh.is_empty(),
         inputs,
         guards,
         premises,

@@ -83,7 +83,7 @@ impl<'a, 's> Describer<'a, 's> {
             Failure::Conflict(conflict, _) => format!("rule `{named}` {}", self.conflict(conflict, &mut error)),
             Failure::Message(pieces) => {
                 let frame = self.solver.derivation[self.goal].frame();
-                let message = self.text.message(pieces, &self.solver.derivation.values[frame..]);
+                let message = self.text.message(pieces, &self.solver.derivation.values.all()[frame..]);
                 if error.label.is_empty() && !self.chain.is_empty() && error.code != "unsupported" {
                     error.label = error.message;
                 }

@@ -23,7 +23,7 @@ impl<'a> Describer<'a, '_> {
             premise.map(|premise| self.text.instance(user, premise, premise.span, Moment::Before)).unwrap_or_default();
         match (failure, premise) {
             (Failure::Message(pieces), _) => {
-                let message = self.text.message(pieces, &derivation.values[derivation[self.goal].frame()..]);
+                let message = self.text.message(pieces, &derivation.values.all()[derivation[self.goal].frame()..]);
                 (error.code, error.message) = ("rule-error", message);
             }
             (Failure::Output { premise, slot, found, .. }, _) => {

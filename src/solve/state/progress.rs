@@ -25,6 +25,7 @@ pub struct Place {
 impl Place {
     pub const FIRST: Place = Place { premise: 0, repetition: 0 };
 
+    #[inline]
     pub fn after(self, premise: &Premise) -> Place {
         match premise.repetition {
             Some(_) => Place { repetition: self.repetition + 1, ..self },

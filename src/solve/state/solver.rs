@@ -73,6 +73,8 @@ pub struct Solver<'a> {
     pub solves: bool,
     /// The term in a context's hole, while that is matched. It may have names that the context binds.
     pub in_hole: TypeId,
+    /// The latest type of two parts that a rule took apart or built. A rule often builds that very type next.
+    pub latest_pair: TypeId,
     /// The part of the program that the latest failed premise was about.
     pub culprit: Option<NodeId>,
     pub tables: Tables,
@@ -140,6 +142,7 @@ impl<'a> Solver<'a> {
             matching: GoalId(0),
             solves: false,
             in_hole: TypeId::HOLE,
+            latest_pair: TypeId::HOLE,
             culprit: None,
             tables: Default::default(),
             proofs: Vec::new(),

@@ -1,6 +1,7 @@
 //! Phrases to nodes. Each leaves its pieces on a stack for the phrase around it, so depth costs no native stack.
 
 use super::state::{Builder, Parsed, Piece, fault};
+use crate::support::Shorten;
 use crate::syntax::grammar::{Built, CategoryId, FormId, PhraseId, Phrases, ProductionSlot, Role, Sugar, What};
 use crate::syntax::node::{Kind, NodeId};
 use crate::syntax::source::Span;
@@ -64,7 +65,7 @@ impl Builder<'_> {
             What::Blank => Piece::GAP,
             _ => return Ok(()),
         };
-        pieces.truncate(first);
+        pieces.shorten(first);
         pieces.push(Piece { value, span });
         Ok(())
     }

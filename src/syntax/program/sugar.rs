@@ -4,6 +4,7 @@ use std::mem::take;
 
 use super::habits::FIELDS;
 use super::state::{Builder, Parsed, Piece, fault};
+use crate::support::Shorten;
 use crate::syntax::grammar::{Binding, PhraseId, Phrases, Role, Sugar, What};
 use crate::syntax::names::Symbol;
 use crate::syntax::node::{Kind, NodeId};
@@ -56,9 +57,9 @@ impl Builder<'_> {
                 self.pair(sugar, all, first);
                 return Ok(());
             }
-            _ => return self.declare(sugar, phrases, phrase, pieces).map(|()| all.truncate(first)),
+            _ => return self.declare(sugar, phrases, phrase, pieces).map(|()| all.shorten(first)),
         };
-        all.truncate(first);
+        all.shorten(first);
         all.push(Piece { value: node.0, span });
         Ok(())
     }

@@ -99,6 +99,13 @@ impl Types {
         }
     }
 
+    /// Whether `ty` is still in the table, and is the built-in type with this head and these parts.
+    #[inline(always)]
+    pub fn is_pair(&self, ty: TypeId, head: Head, parts: [TypeId; 2]) -> bool {
+        let is_it = |node: &Node| node.near == parts && node.arity == 2 && node.head == head;
+        self.declared.is_none() && self.nodes.get(ty.index()).is_some_and(is_it)
+    }
+
     #[inline(always)]
     pub fn parts(&self, ty: TypeId) -> &[TypeId] {
         parts_of(&self.nodes[ty.index()], &self.parts)

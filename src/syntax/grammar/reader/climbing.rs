@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::moves::Side;
 use super::state::{Expected, Fork, Frame, Memo, Move, Moves, NO_MEMO, Reader, Reading};
-use crate::support::deep;
+use crate::support::{Shorten, deep};
 use crate::syntax::grammar::ids::{CategoryId, FormId, TerminalId};
 use crate::syntax::grammar::lexer::Kind;
 use crate::syntax::grammar::phrase::What;
@@ -179,8 +179,8 @@ impl Reader<'_> {
         if next.start < next.end || !next.may_end {
             return false;
         }
-        self.found.truncate(frame.found as usize);
-        self.children.truncate(frame.children as usize);
+        self.found.shorten(frame.found as usize);
+        self.children.shorten(frame.children as usize);
         (self.steps, self.furthest) = (self.steps + 1, self.furthest.max(reading.end as usize));
         self.depth -= usize::from(frame.demand.nests);
         true
@@ -285,7 +285,7 @@ impl Reader<'_> {
                 self.forks.pop();
                 continue;
             };
-            self.children.truncate(fork.children as usize);
+            self.children.shorten(fork.children as usize);
             (frame.part, self.steps) = (fork.part, self.steps + 1);
             self.take_operand(frame, self.readings[next as usize]);
             return true;
@@ -316,7 +316,7 @@ impl Reader<'_> {
     #[inline(always)]
     fn start_form(&mut self, frame: &mut Frame, form: FormId) -> bool {
         let production = &self.signature[form];
-        self.children.truncate(frame.children as usize);
+        self.children.shorten(frame.children as usize);
         (frame.form, frame.part, frame.at, self.steps) = (form, 0, frame.start, self.steps + 1);
         if frame.next > frame.found {
             let left = self.found[frame.next as usize - 1];
@@ -403,8 +403,8 @@ impl Reader<'_> {
                 _ => self.readings.push(reading),
             }
         }
-        self.found.truncate(frame.found as usize);
-        self.children.truncate(frame.children as usize);
+        self.found.shorten(frame.found as usize);
+        self.children.shorten(frame.children as usize);
         if frame.memo != NO_MEMO && self.remember(frame, first) {
             (frame.next, frame.moves) = (frame.found, self.moves_at(frame.demand, frame.start as usize, Side::Start));
             return None;

@@ -3,7 +3,7 @@
 
 use super::moves::Side;
 use super::state::{Frame, Move, Moves, Reader, Reading};
-use crate::support::Arrange;
+use crate::support::{Arrange, Shorten};
 use crate::syntax::grammar::ids::{CategoryId, TerminalId};
 use crate::syntax::grammar::lexer::{Dialect, Kind, Token, kinds_of_word};
 use crate::syntax::grammar::phrase::{PhraseId, What};
@@ -205,10 +205,10 @@ impl Reader<'_> {
         let is_new = self.found.len() > frame.next as usize;
         let has_failed = frame.failed_at > best.end && !(is_new && self.is_declared(best.phrase));
         if has_failed || !is_new && best.end == frame.start {
-            self.found.truncate(frame.found as usize);
+            self.found.shorten(frame.found as usize);
             frame.next = frame.found;
         } else if is_new {
-            self.found.truncate(frame.found as usize);
+            self.found.shorten(frame.found as usize);
             self.found.push(best);
             (frame.next, frame.failed_at) = (frame.found, frame.start);
         }
