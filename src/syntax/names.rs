@@ -65,7 +65,7 @@ fn intern_in(table: &mut HashTable<Symbol>, buffer: &mut String, bounds: &mut Ve
     // A name is too short for a call that compares memory to pay.
     let is_text = |symbol: Symbol| {
         let own = &buffer.as_bytes()[bounds[symbol.index()] as usize..bounds[symbol.index() + 1] as usize];
-        own.len() == text.len() && own.iter().zip(text.as_bytes()).all(|(one, other)| one == other)
+        own.len() == text.len() && (0..own.len()).all(|at| own[at] == text.as_bytes()[at])
     };
     if let Some(symbol) = table.find(hash, |symbol| is_text(*symbol)) {
         return *symbol;

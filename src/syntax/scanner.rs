@@ -8,6 +8,16 @@ use super::token::{Lexeme, Token};
 /// A token, and its length in bytes.
 type Scanned = (Token, usize);
 
+/// By byte, whether it is an ASCII character that a word can have.
+const IS_IN_WORDS: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'\'');
+        byte += 1;
+    }
+    table
+};
+
 /// The tokens of the part of `text` at `within`. The last is `EndOfText`, and nothing follows a faulty token.
 pub fn lex(text: &str, within: Span) -> Vec<Lexeme> {
     lex_by(text, within, |_, scanned| scanned)
@@ -15,21 +25,23 @@ pub fn lex(text: &str, within: Span) -> Vec<Lexeme> {
 
 /// As [`lex`], where `symbol` gives the length of the declared symbol that a text starts with. The longer one is taken.
 pub fn lex_with(text: &str, within: Span, symbol: impl Fn(&str) -> usize) -> Vec<Lexeme> {
-    lex_by(text, within, |rest, (token, length)| {
+    lex_by(text, within, |start, (token, length)| {
         let rival = match token {
             Token::Stray | Token::Lower | Token::Upper => 0,
             Token::LineComment => 2,
             _ => length,
         };
-        Some(symbol(rest)).filter(|own| *own > rival).map_or((token, length), |own| (Token::Declared, own))
+        Some(symbol(&text[start..within.end as usize]))
+            .filter(|own| *own > rival)
+            .map_or((token, length), |own| (Token::Declared, own))
     })
 }
 
-fn lex_by(text: &str, within: Span, revise: impl Fn(&str, Scanned) -> Scanned) -> Vec<Lexeme> {
+fn lex_by(text: &str, within: Span, revise: impl Fn(usize, Scanned) -> Scanned) -> Vec<Lexeme> {
     let (text, mut at) = (&text[..within.end as usize], within.start as usize);
     let mut lexemes = Vec::with_capacity(within.range().len() / 2 + 2);
     while let Some((start, scanned)) = next_token(text, at) {
-        let (token, length) = revise(&text[start..], scanned);
+        let (token, length) = revise(start, scanned);
         at = start + length;
         if token != Token::LineComment {
             lexemes.push(Lexeme { token, span: Span::new(start..at) });
@@ -73,6 +85,7 @@ fn faulty_literal(rest: &str) -> Option<usize> {
 #[inline(always)]
 fn next_token(text: &str, mut at: usize) -> Option<(usize, Scanned)> {
     loop {
+        at += usize::from(text.as_bytes().get(at) == Some(&b' '));
         let rest = &text.as_bytes()[at..];
         at += match rest {
             [] => return None,
@@ -108,7 +121,7 @@ fn block_comment(rest: &[u8]) -> Option<usize> {
 #[inline(always)]
 fn word(case: Token, text: &str, at: usize) -> Scanned {
     let rest = &text.as_bytes()[at..];
-    let mut length = run_of(rest, |byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'\''));
+    let mut length = run_of(rest, |byte| IS_IN_WORDS[usize::from(byte)]);
     if rest.get(length).is_some_and(|next| !next.is_ascii()) {
         length += rest_of_word(&text[at + length..]);
     }
@@ -131,7 +144,7 @@ fn run_of(bytes: &[u8], belongs: impl Fn(u8) -> bool) -> usize {
     bytes.iter().position(|byte| !belongs(*byte)).unwrap_or(bytes.len())
 }
 
-#[inline]
+#[inline(always)]
 fn other_token(text: &str, at: usize) -> Scanned {
     let rest = &text.as_bytes()[at..];
     match rest {

@@ -46,11 +46,12 @@ pub struct InPrograms {
     pub has_sections: bool,
 }
 
-/// What the reader is asked for.
+/// What the reader is asked for. Its first two fields are read as one word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(C)]
 pub(super) struct Demand {
-    pub sort: CategoryId,
     pub level: u32,
+    pub sort: CategoryId,
     /// Whether it counts towards the limit on nesting.
     pub nests: bool,
 }

@@ -304,7 +304,12 @@ impl Types {
         if node.flags.0 & Flags::EXISTENTIAL.0 == 0 {
             let key = |ty: &TypeId| (self.nodes[ty.index()].head, parts_of(&self.nodes[ty.index()], &self.parts));
             let hash = node_hash((head, parts));
-            if let Some(existing) = self.table.find(hash, |ty| key(ty).1.iter().eq(parts) && key(ty).0 == head) {
+            let is_it = |ty: &TypeId| {
+                let own = &self.nodes[ty.index()];
+                let has_parts = if parts.len() <= NEAR { own.near == node.near } else { key(ty).1 == parts };
+                has_parts && own.arity == node.arity && own.head == head
+            };
+            if let Some(existing) = self.table.find(hash, is_it) {
                 return *existing;
             }
             self.table.insert_unique(hash, TypeId::next(&self.nodes), |ty| node_hash(key(ty)));

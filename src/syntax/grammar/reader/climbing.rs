@@ -51,23 +51,23 @@ impl Reader<'_> {
     fn glance(&mut self, demand: Demand, at: usize) -> Glance {
         self.steps += 1;
         let moves = self.moves_at(demand, at, Side::Start);
-        if moves.end == moves.start + 1
+        if moves.count() == 1
             && let only @ (Move::Word(_) | Move::Integer) = self.moves[moves.start as usize]
             && let next = self.moves_at(demand, at + 1, self.side_at(at + 1))
-            && next.start == next.end
-            && next.may_end
+            && next.count() == 0
+            && next.may_end()
             && let Some(word) = self.word_at(only, at)
         {
             self.furthest = self.furthest.max(at + 1);
             return Glance::Only(word);
         }
         self.failed_at = at as u32;
-        if moves.start == moves.end || self.is_stopped() {
+        if moves.count() == 0 || self.is_stopped() {
             self.miss(at, Expected::Sort(demand.sort));
             return Glance::Known(0..0);
         }
         if (!self.latest.is_empty() || at < self.unread && !self.takes_longest)
-            && let Some(readings) = self.recall(demand, at)
+            && let Some(readings) = self.recall(demand.sort, demand.level, at)
         {
             return Glance::Known(readings);
         }
@@ -83,11 +83,11 @@ impl Reader<'_> {
         if self.examined == Some(at) { Side::Examined } else { Side::AfterOperand }
     }
 
-    fn recall(&mut self, demand: Demand, at: usize) -> Option<Range<usize>> {
+    fn recall(&mut self, sort: CategoryId, level: u32, at: usize) -> Option<Range<usize>> {
         self.latest.resize(self.tokens.len(), NO_MEMO);
         let mut known = self.latest[at];
         while let Some(memo) = self.memos.get_mut(known as usize) {
-            if (memo.sort, memo.level) == (demand.sort, demand.level) {
+            if (memo.sort, memo.level) == (sort, level) {
                 (memo.is_reentered, self.failed_at) = (memo.is_reentered || memo.is_open, memo.failed_at);
                 return Some(memo.readings.start as usize..memo.readings.end as usize);
             }
@@ -160,7 +160,7 @@ impl Reader<'_> {
     /// Closes a frame if its new reading is the only one that it can have, as most are.
     #[inline(always)]
     fn ends_with(&mut self, frame: &Frame, reading: Reading) -> bool {
-        let is_alone = frame.moves.start == frame.moves.end
+        let is_alone = frame.moves.count() == 0
             && self.forks.len() == frame.forks as usize
             && self.found.len() == frame.next as usize
             && self.latest.is_empty()
@@ -176,7 +176,7 @@ impl Reader<'_> {
         } else {
             return false;
         };
-        if next.start < next.end || !next.may_end {
+        if next.count() > 0 || !next.may_end() {
             return false;
         }
         self.found.shorten(frame.found as usize);
@@ -296,9 +296,7 @@ impl Reader<'_> {
     /// Makes moves until one starts a form.
     #[inline(always)]
     fn take_move(&mut self, frame: &mut Frame) -> bool {
-        while frame.moves.start < frame.moves.end {
-            let next = self.moves[frame.moves.start as usize];
-            frame.moves.start += 1;
+        while let Some(next) = frame.moves.pop().map(|at| self.moves[at]) {
             match next {
                 Move::Form(form) if self.start_form(frame, form) => return true,
                 Move::Form(_) => {}
@@ -379,9 +377,9 @@ impl Reader<'_> {
         while let Some(left) = self.found.get(frame.next as usize).filter(|_| !self.is_stopped()) {
             let at = left.end as usize;
             frame.moves = self.moves_at(frame.demand, at, self.side_at(at));
-            self.found[frame.next as usize].may_end = frame.moves.may_end;
+            self.found[frame.next as usize].may_end = frame.moves.may_end();
             (frame.next, self.steps, self.furthest) = (frame.next + 1, self.steps + 1, self.furthest.max(at));
-            if frame.moves.start < frame.moves.end {
+            if frame.moves.count() > 0 {
                 return true;
             }
         }

@@ -24,22 +24,23 @@ impl<'a> Reader<'a> {
         let slot = (hash >> (64 - RECENT_MOVES.ilog2())) as usize;
         match self.recent_moves.get(slot) {
             Some((own, moves)) if *own == key => *moves,
-            _ => self.recall_moves(key, slot, demand, at, side),
+            _ => self.recall_moves(key, slot, at, side),
         }
     }
 
     #[inline(never)]
-    fn recall_moves(&mut self, key: (u64, u64), slot: usize, demand: Demand, at: usize, side: Side) -> Moves {
+    fn recall_moves(&mut self, key: (u64, u64), slot: usize, at: usize, side: Side) -> Moves {
         let known = self.known_moves.get(&key).copied();
-        let moves = known.unwrap_or_else(|| self.find_moves(key, demand, self.tokens[at], side));
+        let moves = known.unwrap_or_else(|| self.find_moves(key, self.tokens[at], side));
         self.recent_moves.get_mut(slot).into_iter().for_each(|recent| *recent = (key, moves));
         moves
     }
 
     #[cold]
     #[inline(never)]
-    fn find_moves(&mut self, key: (u64, u64), Demand { sort, level, .. }: Demand, token: Token, side: Side) -> Moves {
-        let (start, mut moves) = (self.moves.len() as u32, std::mem::take(&mut self.moves));
+    fn find_moves(&mut self, key: (u64, u64), token: Token, side: Side) -> Moves {
+        let (sort, level) = (CategoryId((key.0 >> 32) as u32), key.0 as u32);
+        let (start, mut moves) = (self.moves.len(), std::mem::take(&mut self.moves));
         match (side, self.takes_longest) {
             (Side::Start, true) => self.starts_in_program(sort, level, token, &mut moves),
             (Side::Start, false) => self.starts_of(sort, level, token, &mut moves),
@@ -47,7 +48,7 @@ impl<'a> Reader<'a> {
             (_, false) => self.continuations_of(sort, level, token, side, &mut moves),
         }
         let may_end = self.takes_longest || side != Side::AfterOperand || self.may_follow(sort, level, token);
-        let found = Moves { start, end: moves.len() as u32, may_end };
+        let found = Moves::new(start..moves.len(), may_end);
         self.moves = moves;
         self.known_moves.insert(key, found);
         found

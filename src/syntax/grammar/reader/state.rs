@@ -85,17 +85,37 @@ pub(super) enum Move {
     Subpatterns,
 }
 
-/// A range of the reader's moves.
+/// A range of the reader's moves. It is one word, so that it stays in a register.
 #[derive(Clone, Copy)]
 pub(super) struct Moves {
     pub start: u32,
-    pub end: u32,
-    /// Whether the phrase can also end before the token.
-    pub may_end: bool,
+    /// Twice the number of moves, and one more if the phrase can also end before the token.
+    rest: u32,
 }
 
 impl Moves {
-    pub const NONE: Moves = Moves { start: 0, end: 0, may_end: true };
+    pub const NONE: Moves = Moves { start: 0, rest: 1 };
+
+    pub fn new(range: Range<usize>, may_end: bool) -> Moves {
+        Moves { start: range.start as u32, rest: 2 * range.len() as u32 + u32::from(may_end) }
+    }
+
+    #[inline(always)]
+    pub fn count(self) -> u32 {
+        self.rest / 2
+    }
+
+    #[inline(always)]
+    pub fn may_end(self) -> bool {
+        self.rest % 2 == 1
+    }
+
+    /// Takes off the first.
+    #[inline(always)]
+    pub fn pop(&mut self) -> Option<usize> {
+        (self.rest, self.start) = (self.rest.checked_sub(2)?, self.start + 1);
+        Some(self.start as usize - 1)
+    }
 }
 
 /// The reading of one phrase, as far as it has got.
