@@ -7,7 +7,7 @@ use crate::eval::RunOptions;
 use crate::inspect::{self, Focus, Inspection, Stage, State};
 use crate::pipeline::{self, Ending, Keep, Verdict};
 use crate::rules::{self, Origin, RuleDiagnostic};
-use crate::support::Limits;
+use crate::support::{CollectVec, Limits};
 use crate::syntax::{self, Position, Source};
 
 /// A type system, loaded and mode-checked. It is cheap to clone, and threads can share it.
@@ -186,7 +186,7 @@ impl RuleSet {
 }
 
 fn rule_diagnostics(diagnostics: &[RuleDiagnostic]) -> Vec<Diagnostic> {
-    diagnostics.iter().map(|found| Diagnostic::new(&found.source, &found.diagnostic)).collect()
+    diagnostics.iter().map(|found| Diagnostic::new(&found.source, &found.diagnostic)).collect_vec()
 }
 
 impl Checked {
@@ -202,12 +202,12 @@ impl Checked {
 
     /// Each top-level name, with its type unless an error left that unknown.
     pub fn bindings(&self) -> Vec<(String, Option<String>)> {
-        self.0.bindings().map(|(name, ty)| (name.to_owned(), ty)).collect()
+        self.0.bindings().map(|(name, ty)| (name.to_owned(), ty)).collect_vec()
     }
 
     /// The errors and warnings, in source order.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        self.0.diagnostics().iter().map(|found| Diagnostic::new(&self.0.source, found)).collect()
+        self.0.diagnostics().iter().map(|found| Diagnostic::new(&self.0.source, found)).collect_vec()
     }
 
     /// The constraints by batch, each before those that it decomposes into. An ill-typed program has them too.
@@ -221,7 +221,7 @@ impl Checked {
             failed: state == State::Failed,
             position: self.0.source.position(span),
         };
-        inspection.constraints(&Focus::default(), Stage::Before).into_iter().map(constraint).collect()
+        inspection.constraints(&Focus::default(), Stage::Before).into_iter().map(constraint).collect_vec()
     }
 
     /// The program with its casts and type applications, if it is well typed.
@@ -265,7 +265,7 @@ impl fmt::Display for Diagnostic {
 
 impl fmt::Display for RuleError {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let rendered: Vec<&str> = self.diagnostics.iter().map(|diagnostic| diagnostic.rendered.as_str()).collect();
+        let rendered = self.diagnostics.iter().map(|diagnostic| diagnostic.rendered.as_str()).collect_vec();
         formatter.write_str(&rendered.join("\n\n"))
     }
 }

@@ -13,7 +13,7 @@ use super::translate::Translator;
 use crate::rules::{Origin, RuleSet, Runtime, shipped};
 use crate::scope::{self, Program};
 use crate::solve::{GoalId, Solution, solve};
-use crate::support::{Arrange, Limits};
+use crate::support::{Arrange, CollectVec, Limits};
 use crate::syntax::{Diagnostic, Item, Kind, LIMIT, Source, Tree};
 use crate::types::Types;
 
@@ -113,8 +113,7 @@ fn used_prelude_items(program: &Program, prelude: &Program) -> Vec<usize> {
             search.stack.push(NodeIndex::new(item as usize));
         }
     }
-    let mut used: Vec<usize> =
-        std::iter::from_fn(|| search.next(&prelude.dependencies)).map(NodeIndex::index).collect();
+    let mut used = std::iter::from_fn(|| search.next(&prelude.dependencies)).map(NodeIndex::index).collect_vec();
     used.arrange();
     used
 }

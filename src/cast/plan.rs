@@ -4,7 +4,7 @@ use super::lowering::Lowering;
 use super::openings::{Marker, Openings};
 use crate::rules::{Judgment, Primitive, RuleSet};
 use crate::solve::{Derivation, GoalId, Opening, Solution};
-use crate::support::{Map, Set};
+use crate::support::{CollectVec, Map, Set};
 use crate::syntax::{Kind, NodeId};
 use crate::types::{Flags, Head, Solutions, TypeId};
 
@@ -76,7 +76,7 @@ pub fn plan<'a>(rules: &'a RuleSet, solution: &'a Solution, lowering: &mut Lower
     let (mut openings, mut declared): (Map<GoalId, Vec<Opening>>, Map<GoalId, Vec<TypeId>>) = Default::default();
     derivation.openings.iter().for_each(|opening| openings.entry(opening.goal).or_default().push(*opening));
     derivation.declared.iter().for_each(|(goal, variable)| declared.entry(*goal).or_default().push(*variable));
-    let binder_types: Vec<TypeId> = solution.binder_types.iter().map(|ty| lowering.lower(*ty)).collect();
+    let binder_types = solution.binder_types.iter().map(|ty| lowering.lower(*ty)).collect_vec();
     let plan = Plan { binder_types, ..Plan::erased(comparisons_of_integers(rules, solution)) };
     let mut planner = Planner { rules, solution, derivation, lowering, children, openings, declared, plan };
     // A premise has a greater id than its conclusion, so inner wrappers come first.
@@ -145,8 +145,9 @@ impl<'a> Planner<'a, '_> {
         if self.judgment(id).primitive == Some(Primitive::Generalize) {
             return self.abstract_over(term, &variables[0]);
         }
-        let lowered = variables.iter().map(|own| own.iter().map(|variable| self.lowering.lower(*variable)).collect());
-        self.plan.groups.insert(self.derivation[id].subject, lowered.collect());
+        let lowered =
+            variables.iter().map(|own| own.iter().map(|variable| self.lowering.lower(*variable)).collect_vec());
+        self.plan.groups.insert(self.derivation[id].subject, lowered.collect_vec());
     }
 
     fn sides(&mut self, id: GoalId) -> Option<[TypeId; 2]> {

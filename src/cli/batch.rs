@@ -11,7 +11,7 @@ use super::arguments::Programs;
 use super::exit::{Exit, Fatal};
 use super::inputs::Input;
 use super::output::Output;
-use crate::support::{Map, Set, spawn};
+use crate::support::{CollectVec, Map, Set, spawn};
 
 /// The most items that a worker takes at once. Handing over each tiny program alone would cost more than checking it.
 const LARGEST_SHARE: usize = 64;
@@ -31,7 +31,7 @@ pub fn in_order<T: Send>(
     let done = Mutex::new(Map::default());
     let done = || done.lock().unwrap_or_else(PoisonError::into_inner);
     let work_share = |share: Range<usize>| {
-        let results: Vec<T> = share.clone().map(&work).collect();
+        let results = share.clone().map(&work).collect_vec();
         done().insert(share.start, results);
     };
     shares_in_order(count, jobs, output, &work_share, &mut |first, output| {

@@ -6,7 +6,8 @@ use super::exit::Exit;
 use super::inputs::Input;
 use super::tester::{Tested, Tester};
 use crate::lab::expectation::{Claim, Expectation, expectations, written_set};
-use crate::syntax::{Decoded, Diagnostic, Source, Span};
+use crate::support::CollectVec;
+use crate::syntax::{Decoded, Diagnostic, Source};
 
 /// Splitting a comment moves the lines below it, which may change the line that another claims. This many rounds
 /// are more than that takes to settle.
@@ -42,8 +43,12 @@ fn save(path: Option<&Path>, original: &Decoded, text: &str) -> Result<(), Strin
 /// The new comment goes at the end, where it moves no line.
 fn with_blank_expectation(tester: &Tester, input: &Input, text: &str, line_end: &str) -> String {
     let program = input.path().unwrap_or(Path::new(""));
-    let sets: Vec<String> =
-        tester.arguments.rules.iter().map(|set| written_set(&super::rule_files::as_seen_from(set, program))).collect();
+    let sets = tester
+        .arguments
+        .rules
+        .iter()
+        .map(|set| written_set(&super::rule_files::as_seen_from(set, program)))
+        .collect_vec();
     let bracket = if sets.is_empty() { String::new() } else { format!("[{}]", sets.join(", ")) };
     let separator = if text.is_empty() || text.ends_with(['\n', '\r']) { "" } else { line_end };
     format!("{text}{separator}-- expect{bracket}:{line_end}")
@@ -52,8 +57,8 @@ fn with_blank_expectation(tester: &Tester, input: &Input, text: &str, line_end: 
 fn rewrite(tester: &Tester, input: &Input, text: &str, line_end: &str, tested: &mut Tested) -> String {
     let (mut result, mut copied): (String, usize) = (String::new(), 0);
     // The source has plain line ends and `text` the file's own, but both have the same comments.
-    let spans: Vec<Span> = crate::syntax::line_comments(text).collect();
-    let plain_spans: Vec<Span> = crate::syntax::line_comments(&tested.source.text).collect();
+    let spans = crate::syntax::line_comments(text).collect_vec();
+    let plain_spans = crate::syntax::line_comments(&tested.source.text).collect_vec();
     for expectation in expectations(&tested.source, true) {
         let Ok(expectation) = expectation.map_err(|error| tested.fail(Exit::Failure, *error, None)) else { continue };
         let actual = results(tester, input, &expectation, tested);
@@ -71,5 +76,5 @@ fn results(tester: &Tester, input: &Input, expectation: &Expectation, tested: &m
     let result = |target| {
         tester.judge(input, expectation, target, tested).map_or(expectation.claim.clone(), |judged| judged.actual)
     };
-    expectation.targets.iter().map(result).collect()
+    expectation.targets.iter().map(result).collect_vec()
 }

@@ -11,7 +11,7 @@ use super::output::{Output, Paint};
 use super::{json, rule_files};
 use crate::pipeline::{Checked, Keep, Verdict};
 use crate::rules::RuleSet;
-use crate::support::{Arrange, Limits, counted, padded};
+use crate::support::{Arrange, CollectVec, Limits, counted, padded};
 use crate::syntax::printable;
 
 /// The width of the longest verdict.
@@ -33,7 +33,7 @@ pub fn check(arguments: &Check, output: &mut Output) -> Result<Exit, Fatal> {
             Format::Human if is_matrix => matrix_row(input, &results, arguments.quiet, paint),
             Format::Human => describe(&results[0], arguments, alone, paint),
         };
-        let verdicts: Vec<Verdict> = results.iter().map(|checked| checked.verdict).collect();
+        let verdicts = results.iter().map(|checked| checked.verdict).collect_vec();
         if alone && !arguments.watch {
             std::mem::forget(results);
         }
@@ -44,7 +44,7 @@ pub fn check(arguments: &Check, output: &mut Output) -> Result<Exit, Fatal> {
     for (set, mut verdicts) in sets.iter().zip(found).filter(|_| arguments.format == Format::Human) {
         verdicts.arrange();
         let alike = verdicts.chunk_by(Verdict::eq);
-        let parts: Vec<_> = alike.map(|own| format!("{} {}", own.len(), own[0].name())).collect();
+        let parts = alike.map(|own| format!("{} {}", own.len(), own[0].name())).collect_vec();
         let programs = counted(verdicts.len(), "program");
         output.line(format_args!("{programs} under {}: {}", printable(&set.name), parts.join(", ")));
     }

@@ -10,7 +10,7 @@ use super::{json, rule_files};
 use crate::cast::core::{Core, SiteId};
 use crate::cast::is_checked;
 use crate::pipeline::{Checked, Keep};
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::{Diagnostic, printable};
 
 pub fn core(arguments: &Single, output: &mut Output) -> Result<Exit, Fatal> {
@@ -36,7 +36,7 @@ fn fields(checked: &Checked, core: Option<&Core>, printed: Option<&str>, fault: 
     let mut casts: Vec<Value> = Vec::new();
     if let Some(core) = core {
         let own = (0..core.sites.len() as u32).map(SiteId).filter(|site| core.site(*site).span.is_some());
-        let mut sites: Vec<SiteId> = own.filter(|site| is_checked(core, *site)).collect();
+        let mut sites = own.filter(|site| is_checked(core, *site)).collect_vec();
         sites.arrange_by(|site| core.site(*site).span);
         casts.extend(sites.into_iter().map(|site| {
             let (from, to) = core.site_types(site);

@@ -12,7 +12,7 @@ use super::exit::Fatal;
 use super::walking::{has_extension, is_visible};
 use crate::pipeline::{Checked, Keep, Verdict, too_large};
 use crate::rules::RuleSet;
-use crate::support::Limits;
+use crate::support::{CollectVec, Limits};
 use crate::syntax::{Decoded, Diagnostic, Source, decode, printable};
 
 /// A program that has been found, but perhaps not read.
@@ -34,7 +34,7 @@ impl Programs {
     /// The programs in path order, or this shard of them.
     pub fn find(&self) -> Result<Vec<Input>, Fatal> {
         let given = self.expressions.iter().map(|text| Input::Given("<expression>", text.clone().into_bytes()));
-        let mut inputs: Vec<Input> = given.collect();
+        let mut inputs = given.collect_vec();
         for path in &self.paths {
             match path.to_str() {
                 Some("-") => inputs.push(standard_input(&self.limits.limits())),
@@ -52,7 +52,7 @@ impl Programs {
         inputs.sort_by(|a, b| a.order().cmp(&b.order()));
         inputs.dedup_by(|a, b| a.order().is_some() && a.order() == b.order());
         let (index, count): (usize, usize) = self.shard.unwrap_or((1, 1));
-        Ok(inputs.into_iter().skip(index - 1).step_by(count).collect())
+        Ok(inputs.into_iter().skip(index - 1).step_by(count).collect_vec())
     }
 }
 

@@ -7,7 +7,7 @@ use super::exit::Fatal;
 use super::inputs::read_text;
 use super::output::to_standard_error;
 use crate::rules::{Assembly, Origin, Reader, RuleDiagnostic, RuleSet, SHIPPED, assemble, shipped};
-use crate::support::{Limits, Map, nearest};
+use crate::support::{CollectVec, Limits, Map, nearest};
 use crate::syntax::{Diagnostic, Source};
 
 /// Loads a set, and prints the warnings about a user's file.
@@ -22,7 +22,7 @@ pub fn load(set: &str) -> Result<Arc<RuleSet>, Fatal> {
 }
 
 fn render(diagnostics: &[RuleDiagnostic]) -> String {
-    diagnostics.iter().map(|found| found.diagnostic.render(&found.source, true)).collect::<Vec<String>>().join("\n\n")
+    diagnostics.iter().map(|found| found.diagnostic.render(&found.source, true)).collect_vec().join("\n\n")
 }
 
 /// A shipped name wins over a file of that name, which can be written `./name`. A path is relative to `directory`.

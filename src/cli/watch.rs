@@ -12,7 +12,7 @@ use walkdir::WalkDir;
 use super::exit::{Exit, Fatal};
 use super::output::{Output, to_standard_error};
 use super::walking::{has_extension, is_visible};
-use crate::support::Map;
+use crate::support::{CollectVec, Map};
 
 const POLL: Duration = Duration::from_millis(200);
 
@@ -42,7 +42,7 @@ fn state(path: &Path) -> State {
         .filter(|entry| entry.file_type().is_file() && (entry.depth() == 0 || has_extension(entry.path(), "gradus")));
     let stamp =
         |entry: &walkdir::DirEntry| entry.metadata().ok().and_then(|data| Some((data.modified().ok()?, data.len())));
-    files.map(|entry| (entry.path().to_owned(), stamp(&entry))).collect()
+    files.map(|entry| (entry.path().to_owned(), stamp(&entry))).collect_vec()
 }
 
 pub fn repeat(

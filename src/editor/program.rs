@@ -7,7 +7,7 @@ use super::{declared, rule_file};
 use crate::inspect::Inspection;
 use crate::pipeline::Checked;
 use crate::scope::{BinderId, Program};
-use crate::support::{Arrange, Map};
+use crate::support::{Arrange, CollectVec, Map};
 use crate::syntax::{Item, Kind, Name, NodeId, Source, Span, printable};
 
 /// The most characters of an expression in a hover.
@@ -18,7 +18,7 @@ pub fn hover(checked: &Checked, offset: u32) -> Option<Hover> {
     let typing = Inspection::new(checked)?.typing_at(offset)?;
     let judgment = format!("{} : {}", checked.source.excerpt(typing.span, EXCERPT_WIDTH), typing.ty);
     let rule = typing.rule.map(|rule| rule_file::quotation(&rule.source, rule_file::extent_of(rule)));
-    Some(Hover { span: typing.span, blocks: [("gradus", printable(&judgment))].into_iter().chain(rule).collect() })
+    Some(Hover { span: typing.span, blocks: [("gradus", printable(&judgment))].into_iter().chain(rule).collect_vec() })
 }
 
 /// Where the name at `offset` is bound or declared. For anything else, the rule that gave it its type.
@@ -66,8 +66,11 @@ fn declaration(program: &Program, source: &Source, offset: u32) -> Option<Span> 
     let (types, constructors) =
         (declared.iter().filter(fits), declared.iter().flat_map(|own| &own.members).filter(fits));
     let wants_type = program.tree.nodes.iter().any(is_type) || types.clone().any(|own| own.name == word);
-    let names: Vec<_> =
-        if wants_type { types.map(|own| own.name).collect() } else { constructors.map(|own| own.name).collect() };
+    let names: Vec<_> = if wants_type {
+        types.map(|own| own.name).collect_vec()
+    } else {
+        constructors.map(|own| own.name).collect_vec()
+    };
     names.iter().rfind(|name| name.start <= offset).or(names.first()).copied()
 }
 
@@ -93,11 +96,11 @@ fn declarations(program: &Program) -> Vec<Symbol> {
         match item {
             Item::Alias { name, body, .. } => symbols.push(symbol(SymbolKind::Type, *name, Some(body))),
             Item::Data(group) => symbols.extend(group.iter().map(|data| {
-                let members: Vec<_> = data
+                let members = data
                     .constructors
                     .iter()
                     .map(|own| symbol(SymbolKind::Constructor, own.name, own.fields.last()))
-                    .collect();
+                    .collect_vec();
                 let extent = members.last().map_or(data.name.span, |last| last.extent);
                 Symbol { members, ..Symbol::new(SymbolKind::Type, data.name.span, extent) }
             })),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::answers::{Hover, Place, Symbol, SymbolKind, touches, word_at};
 use crate::rules::{Heading, Judgment, Reader, Rule, RuleSet, Topic, outline, shipped};
-use crate::support::Set;
+use crate::support::{CollectVec, Set};
 use crate::syntax::{Source, Span, printable};
 
 /// The most lines that a hover quotes.
@@ -33,7 +33,7 @@ enum Referent<'a> {
 impl<'a> RuleFile<'a> {
     pub fn new(source: &Arc<Source>, set: Option<&'a RuleSet>, reader: &mut Reader) -> RuleFile<'a> {
         let mut file = RuleFile { source: source.clone(), headings: Vec::new(), included: Vec::new(), set };
-        let mut pending: Vec<_> = set.iter().flat_map(|set| &set.files).chain([source]).cloned().collect();
+        let mut pending = set.iter().flat_map(|set| &set.files).chain([source]).cloned().collect_vec();
         let mut seen = Set::default();
         while let Some(own) = pending.pop().filter(|_| seen.len() < MOST_FILES) {
             if !seen.insert(own.name.clone()) {
@@ -157,7 +157,7 @@ pub fn symbols(source: &Arc<Source>) -> Vec<Symbol> {
         };
         Some(Symbol::new(kind, name, extent))
     };
-    outline(source).into_iter().filter_map(symbol).collect()
+    outline(source).into_iter().filter_map(symbol).collect_vec()
 }
 
 /// From the start of a rule's first line to the end of its last.
@@ -169,7 +169,7 @@ pub fn extent_of(rule: &Rule) -> Span {
 /// A statement as it is written, under a comment that says where.
 pub fn quotation(source: &Source, extent: Span) -> (&'static str, String) {
     let mut lines = source.slice(extent).lines();
-    let shown: Vec<_> = lines.by_ref().take(QUOTED_LINES).collect();
+    let shown = lines.by_ref().take(QUOTED_LINES).collect_vec();
     let file = source.name.rsplit(['/', '\\']).next().unwrap_or_default();
     let more = if lines.next().is_some() { "\n…" } else { "" };
     ("gradus-rules", printable(&format!("# {file}, line {}\n{}{more}", source.line_of(extent.start), shown.join("\n"))))

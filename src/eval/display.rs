@@ -4,7 +4,7 @@ use super::options::RunOptions;
 use super::outcome::{self, BYTES_PER_STEP, Step};
 use super::runtime_types::BUNDLE;
 use crate::cast::core::Core;
-use crate::support::{Arrange, Set};
+use crate::support::{Arrange, CollectVec, Set};
 use crate::syntax::Symbol;
 use crate::types::ConstructorId;
 
@@ -133,7 +133,7 @@ impl<'a, V: Copy> Writer<'a, V> {
             View::Text(text) => self.out.push_str(&text),
             View::Abstraction => self.out.push_str(FUNCTION),
             View::Wrapper(inner) | View::Variant(BUNDLE, inner) => self.tasks.push(Task::Value(inner, is_argument)),
-            View::Tuple(parts) => self.bracketed("(", parts.into_iter().map(|part| (None, part)).collect(), ")"),
+            View::Tuple(parts) => self.bracketed("(", parts.into_iter().map(|part| (None, part)).collect_vec(), ")"),
             View::Data(ConstructorId::NIL, _) => self.out.push_str("[]"),
             View::Data(ConstructorId::CONS, fields) if fields.len() == 2 => self.element("[", &fields),
             View::Data(constructor, fields) => {
@@ -141,10 +141,10 @@ impl<'a, V: Copy> Writer<'a, V> {
             }
             View::Variant(label, payload) => self.applied(["#", core.names.text(label)], &[payload], is_argument),
             View::Record(fields) => {
-                let mut named: Vec<(Option<&'a str>, V)> = unbundled(evaluator, fields)
+                let mut named = unbundled(evaluator, fields)
                     .into_iter()
                     .map(|(label, field)| (Some(core.names.text(label)), field))
-                    .collect();
+                    .collect_vec();
                 named.arrange_by(|(name, _)| *name);
                 self.bracketed("{", named, "}");
             }

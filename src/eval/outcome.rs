@@ -2,7 +2,7 @@
 
 use super::options::RunOptions;
 use crate::cast::core::SiteId;
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,8 +73,7 @@ impl Label {
 impl Evaluation {
     /// `counts` has an entry for each site, or none at all.
     pub(super) fn new(result: Step<Option<String>>, counts: &[u64]) -> Evaluation {
-        let mut checks: Vec<(SiteId, u64)> =
-            (0..).map(SiteId).zip(counts.iter().copied()).filter(|(_, count)| *count > 0).collect();
+        let mut checks = (0..).map(SiteId).zip(counts.iter().copied()).filter(|(_, count)| *count > 0).collect_vec();
         checks.arrange_by(|(_, count)| std::cmp::Reverse(*count));
         Evaluation { outcome: result.map_or_else(|early| *early, Outcome::Value), checks }
     }

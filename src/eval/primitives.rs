@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::outcome::{Outcome, Step, error};
+use crate::support::CollectVec;
 use crate::syntax::{Operator, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -155,7 +156,7 @@ const OVERFLOW: &str = "integer overflow";
 
 #[cold]
 fn misapplied(operation: &str, operands: &[Plain]) -> Box<Outcome> {
-    let operands: Vec<String> = operands.iter().map(|operand| format!("`{}`", operand.text())).collect();
+    let operands = operands.iter().map(|operand| format!("`{}`", operand.text())).collect_vec();
     Box::new(Outcome::Stuck(format!("{operation} cannot be applied to {}", operands.join(" and "))))
 }
 

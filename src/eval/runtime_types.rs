@@ -2,7 +2,7 @@
 
 use crate::cast::core::Core;
 use crate::rules::Runtime;
-use crate::support::{Map, Set, deep};
+use crate::support::{CollectVec, Map, Set, deep};
 use crate::syntax::Symbol;
 use crate::types::{ConstructorId, DataTable, Flags, Head, Parts, RigidId, TypeId, Types, Variance};
 
@@ -243,13 +243,13 @@ impl Aligned {
     /// The written labels of the source, if its tail is bundled.
     pub fn labels_to_bundle(&self) -> Option<Vec<Symbol>> {
         let ((BUNDLE, Some(_), _), written) = self.fields.split_last()? else { return None };
-        Some(written.iter().filter(|(_, from, _)| from.is_some()).map(|(label, ..)| *label).collect())
+        Some(written.iter().filter(|(_, from, _)| from.is_some()).map(|(label, ..)| *label).collect_vec())
     }
 
     /// The written labels of the target, if its tail comes out of a bundle.
     pub fn labels_to_unbundle(&self) -> Option<Vec<Symbol>> {
         let ((BUNDLE, _, Some(_)), written) = self.fields.split_last()? else { return None };
-        Some(written.iter().filter(|(_, _, to)| to.is_some()).map(|(label, ..)| *label).collect())
+        Some(written.iter().filter(|(_, _, to)| to.is_some()).map(|(label, ..)| *label).collect_vec())
     }
 }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::pipeline::Verdict;
 use crate::solve::{Derivation, Goal, GoalId, Status};
-use crate::support::Map;
+use crate::support::{CollectVec, Map};
 
 /// This much of an item that ran into a limit is enough to see what repeats.
 const RUNAWAY_GOALS: u32 = 1000;
@@ -13,7 +13,7 @@ pub const SEARCHED_GOALS: usize = 1000;
 
 /// By goal, whether it was undone. When every alternative fails, the attempt whose failure is reported counts as kept.
 pub fn abandoned(derivation: &Derivation) -> Vec<bool> {
-    let mut abandoned: Vec<bool> = derivation.ids().map(|id| derivation.is_abandoned(id)).collect();
+    let mut abandoned = derivation.ids().map(|id| derivation.is_abandoned(id)).collect_vec();
     for failure in undone_failures(derivation) {
         let item = derivation[failure].definition;
         // Only the greedy schedule backtracks, and it solves one item after another.
@@ -52,7 +52,7 @@ fn attempt_of(derivation: &Derivation, item: Range<u32>, failure: GoalId) -> Vec
 
 /// By goal, whether it or a goal under it failed. The failure of an abandoned alternative stays inside it.
 pub fn failing(derivation: &Derivation, abandoned: &[bool]) -> Vec<bool> {
-    let mut failing: Vec<bool> = derivation.goals.iter().map(|goal| goal.status == Status::Failed).collect();
+    let mut failing = derivation.goals.iter().map(|goal| goal.status == Status::Failed).collect_vec();
     derivation.failures.iter().for_each(|(goal, _)| failing[goal.index()] = true);
     for id in derivation.ids().rev() {
         let parent = derivation[id].parent;

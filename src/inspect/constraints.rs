@@ -5,7 +5,7 @@ use super::inspection::{Inspection, State};
 use super::writer::{Stage, TYPE_SIZE, Writer};
 use crate::rules::Primitive;
 use crate::solve::{Goal, GoalId};
-use crate::support::{Arrange, Map};
+use crate::support::{Arrange, CollectVec, Map};
 use crate::syntax::{NodeId, Span};
 use crate::types::{ExistentialId, Flags, Head, Solutions, TypeId};
 
@@ -74,7 +74,7 @@ impl<'a> Inspection<'a> {
 
     /// In the order in which their equalities are solved.
     pub(super) fn constraint_goals(&self) -> Vec<GoalId> {
-        let mut goals: Vec<GoalId> = self.goals().filter(|id| self.is_constraint(*id)).collect();
+        let mut goals = self.goals().filter(|id| self.is_constraint(*id)).collect_vec();
         goals.arrange_by(|id| (self.derivation[*id].batch, self.derivation[*id].definition));
         goals
     }
@@ -83,7 +83,7 @@ impl<'a> Inspection<'a> {
     pub fn constraints(&self, focus: &Focus, stage: Stage) -> Vec<Constraint<'a>> {
         let mut writer = Writer::new(self, stage);
         let goals = self.constraint_goals().into_iter().filter(|id| self.admits(focus, *id));
-        goals.map(|id| self.constraint(id, &mut writer)).collect()
+        goals.map(|id| self.constraint(id, &mut writer)).collect_vec()
     }
 
     pub(super) fn constraint(&self, id: GoalId, writer: &mut Writer) -> Constraint<'a> {
@@ -109,9 +109,9 @@ impl<'a> Inspection<'a> {
     pub fn variables(&self, focus: &Focus, constraints: &[Constraint]) -> Vec<Variable> {
         let unifier = &self.solution.unifier;
         let is_listed = |at: u32| focus.filter.abandoned || unifier.mark_and_level(ExistentialId(at)).is_some();
-        let mut wanted: Vec<bool> = (0..unifier.count() as u32)
+        let mut wanted = (0..unifier.count() as u32)
             .map(|at| !focus.filter.narrows() && self.left_out() == 0 && is_listed(at))
-            .collect();
+            .collect_vec();
         let mentioned = constraints.iter().flat_map(|constraint| self.mentioned_by(constraint.goal));
         // A table's answer keeps the existentials of the search that found it, which stand for anything.
         mentioned.filter(|id| !self.rules.is_language() || is_listed(id.0)).for_each(|id| wanted[id.index()] = true);
@@ -119,7 +119,7 @@ impl<'a> Inspection<'a> {
         // Writing the constraints first gives type variables the names that they have there.
         constraints.iter().for_each(|constraint| drop(writer.goal(constraint.goal)));
         let ids = (0..unifier.count() as u32).map(ExistentialId).filter(|id| wanted[id.index()]);
-        ids.map(|id| self.variable(id, &homes, &mut writer)).collect()
+        ids.map(|id| self.variable(id, &homes, &mut writer)).collect_vec()
     }
 
     /// For each term, the first goal about it that is not abandoned, or else the first that is.

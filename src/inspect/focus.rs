@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::inspection::Inspection;
 use crate::solve::GoalId;
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::{Diagnostic, NodeId, Span};
 
 /// What the user asked to see. Each part that is given narrows it further.
@@ -36,7 +36,7 @@ impl Inspection<'_> {
     pub fn focus(&self, filter: &Filter) -> Result<Focus, Box<Diagnostic>> {
         let Some(name) = &filter.binding else { return Ok(Focus { filter: filter.clone(), spans: Vec::new() }) };
         let bindings = self.binding_spans();
-        let mut spans: Vec<Span> = bindings.iter().filter(|(own, _)| own == name).map(|(_, span)| *span).collect();
+        let mut spans = bindings.iter().filter(|(own, _)| own == name).map(|(_, span)| *span).collect_vec();
         if spans.is_empty() {
             let error = Diagnostic::error("unknown-binding", None, format!("no `let` or `val` binds `{name}`"));
             return Err(Box::new(error.suggesting(name, bindings.iter().map(|(own, _)| *own))));

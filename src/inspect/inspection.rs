@@ -7,7 +7,7 @@ use crate::pipeline::Checked;
 use crate::rules::{Judgment, Primitive, RuleSet};
 use crate::scope::Program;
 use crate::solve::{Derivation, GoalId, Solution, Status, Unifier};
-use crate::support::{Map, Set};
+use crate::support::{CollectVec, Map, Set};
 use crate::syntax::{NodeId, Source, Span, printable};
 use crate::types::{TypeId, Types};
 
@@ -80,7 +80,7 @@ impl<'a> Inspection<'a> {
         };
         inspection.find_constraints();
         let counted = derivation.ids().filter(|id| inspection.is_constraint(*id) || inspection.parent(*id).is_none());
-        inspection.batches = counted.map(|id| derivation[id].batch).collect();
+        inspection.batches = counted.map(|id| derivation[id].batch).collect_vec();
         inspection.batches.dedup();
         let items: Set<u32> = attempts::undone_failures(derivation).map(|id| derivation[id].definition).collect();
         inspection.restored = (!items.is_empty()).then(|| (items, inspection.replayed()));
@@ -192,7 +192,7 @@ impl<'a> Inspection<'a> {
 
     /// What a top-level item is called: its names, or else its text.
     pub fn item_name(&self, definition: usize) -> String {
-        let names: Vec<&str> = self.program.defined_names(definition).into_iter().map(|(name, _)| name).collect();
+        let names = self.program.defined_names(definition).into_iter().map(|(name, _)| name).collect_vec();
         match names.is_empty() {
             true => self.excerpt(self.program.tree[self.program.definitions[definition]].span),
             false => crate::support::abbreviate(&names.join(", "), TERM_WIDTH),

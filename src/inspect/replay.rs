@@ -1,6 +1,7 @@
 //! Solves subsets of the recorded equalities afresh, to find the ones that a failure needs.
 
 use crate::solve::{GoalId, Solution, Unifier};
+use crate::support::CollectVec;
 use crate::syntax::NodeId;
 use crate::types::{Head, TypeId, Types};
 
@@ -49,7 +50,7 @@ impl Replay {
         let forms: Vec<(TypeId, TypeId)> = self.unifier.tentatively(&mut self.types, |unifier, types| {
             earlier.iter().chain([&own]).for_each(|group| _ = assume(unifier, types, &[group]));
             let forms = looked_at.iter().map(|existential| (*existential, unifier.resolve(types, *existential)));
-            forms.filter(|(_, form)| !matches!(types.head(*form), Head::Existential(_))).collect()
+            forms.filter(|(_, form)| !matches!(types.head(*form), Head::Existential(_))).collect_vec()
         });
         Target { forms, needs_conflict }
     }
@@ -58,16 +59,16 @@ impl Replay {
     /// Also whether no constraint can be dropped.
     pub fn minimise(&mut self, own: &[Equality], earlier: &[&[Equality]], target: &Target) -> (Vec<GoalId>, bool) {
         let Replay { types, unifier } = self;
-        let all: Vec<&[Equality]> = earlier.iter().copied().chain([own]).collect();
+        let all = earlier.iter().copied().chain([own]).collect_vec();
         // A failure can also rest on what the solver did besides solving equalities, or on an earlier failure.
         if !unifier.tentatively(types, |unifier, types| target.is_reached(unifier, types, &all)) {
-            return (own.iter().map(|equality| equality.goal).collect(), false);
+            return (own.iter().map(|equality| equality.goal).collect_vec(), false);
         }
         let mut constraints = needed(unifier, types, target, &[own], earlier);
         constraints.push(own);
-        let singly: Vec<&[Equality]> = constraints.iter().flat_map(|group| group.chunks(1)).collect();
+        let singly = constraints.iter().flat_map(|group| group.chunks(1)).collect_vec();
         let equalities = needed(unifier, types, target, &[], &singly);
-        (equalities.iter().map(|single| single[0].goal).collect(), types.work < MOST_WORK)
+        (equalities.iter().map(|single| single[0].goal).collect_vec(), types.work < MOST_WORK)
     }
 }
 

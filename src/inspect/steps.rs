@@ -4,7 +4,7 @@ use super::focus::Focus;
 use super::inspection::{Inspection, State};
 use super::writer::Writer;
 use crate::solve::{GoalId, NearMiss, Obstacle, Status};
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::{Span, printable};
 
 /// The most rules that are named as having nearly applied.
@@ -40,7 +40,7 @@ impl<'a> Inspection<'a> {
     pub fn steps(&self, focus: &Focus, outline: Outline) -> Vec<Step<'a>> {
         let mut steps: Vec<Step> = Vec::new();
         let roots = self.roots(focus, outline);
-        let mut pending: Vec<(GoalId, usize, bool)> = roots.into_iter().rev().map(|root| (root, 0, true)).collect();
+        let mut pending = roots.into_iter().rev().map(|root| (root, 0, true)).collect_vec();
         while let Some((id, depth, is_last)) = pending.pop() {
             let premises = self.children[id.index()].iter().filter(|child| self.shows(**child, focus.filter.abandoned));
             let is_open = outline.depth.is_none_or(|most| depth < most) || self.state(id) == State::Failed;

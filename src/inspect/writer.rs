@@ -2,7 +2,7 @@
 
 use super::inspection::{Inspection, TERM_WIDTH};
 use crate::solve::{GoalId, Presenter};
-use crate::support::Map;
+use crate::support::{CollectVec, Map};
 use crate::syntax::{NodeId, printable};
 use crate::types::{Printer, TypeId};
 
@@ -71,13 +71,13 @@ impl<'a> Writer<'a> {
             };
             (term.map(text), self.ty(id, ty))
         };
-        variables.chain(terms).map(entry).collect()
+        variables.chain(terms).map(entry).collect_vec()
     }
 
     /// The context as a rule writes it before `|-`.
     pub fn context_text(&mut self, id: GoalId) -> String {
         let entry = |(term, ty): (Option<String>, String)| term.map_or(ty.clone(), |term| format!("{term} : {ty}"));
-        self.context(id).into_iter().map(entry).collect::<Vec<String>>().join(", ")
+        self.context(id).into_iter().map(entry).collect_vec().join(", ")
     }
 
     /// The goal after its context.

@@ -3,7 +3,7 @@
 use crate::pipeline::{Checked, Verdict};
 use crate::rules::Rule;
 use crate::solve::{Goal, GoalId, Solution, Status};
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::Span;
 use crate::types::{TypeId, are_alike};
 
@@ -91,7 +91,7 @@ impl<'a> Side<'a> {
 
     fn roots(&self) -> Vec<GoalId> {
         let derivation = &self.solution.derivation;
-        derivation.roots().filter(|id| self.leads_to_failure[id.index()] || !derivation.is_abandoned(*id)).collect()
+        derivation.roots().filter(|id| self.leads_to_failure[id.index()] || !derivation.is_abandoned(*id)).collect_vec()
     }
 
     /// The nearest goals under `id` that are about its subterms.
@@ -121,7 +121,7 @@ fn is_same_rule(left: &Rule, right: &Rule) -> bool {
 pub fn partings(left: &Checked, right: &Checked) -> Vec<Parting> {
     let (Some(left), Some(right)) = (Side::new(left), Side::new(right)) else { return Vec::new() };
     let (mut fatal, mut others): (Vec<Parting>, Vec<Parting>) = (Vec::new(), Vec::new());
-    let mut pending: Vec<(GoalId, GoalId)> = left.roots().into_iter().zip(right.roots()).rev().collect();
+    let mut pending = left.roots().into_iter().zip(right.roots()).rev().collect_vec();
     while let Some((first, second)) = pending.pop() {
         let is_closed =
             |side: &Side, id: GoalId| matches!(side.goal(id).status, Status::Rest | Status::Skipped | Status::Repeated);

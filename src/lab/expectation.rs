@@ -4,7 +4,7 @@ use crate::eval::RunOptions;
 use crate::pipeline::{Checked, Ending, Keep, Query, Refutation, Verdict};
 use crate::rules::RuleKind;
 use crate::scope::Program;
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::{Diagnostic, LIMIT, Source, Span, line_comments, quoted, unquoted};
 use crate::types::TypeId;
 
@@ -54,7 +54,7 @@ const GOAL_KINDS: [&str; 4] = ["holds", "fails", "answers", "refutes"];
 
 /// The expectations of a program. With `lenient`, a claim may be anything, since it is about to be rewritten.
 pub fn expectations(source: &Source, lenient: bool) -> Vec<Result<Expectation, Box<Diagnostic>>> {
-    line_comments(&source.text).filter_map(|span| parse(source.slice(span), span, lenient)).collect()
+    line_comments(&source.text).filter_map(|span| parse(source.slice(span), span, lenient)).collect_vec()
 }
 
 fn parse(comment: &str, span: Span, lenient: bool) -> Option<Result<Expectation, Box<Diagnostic>>> {
@@ -114,13 +114,13 @@ pub fn written_set(set: &str) -> String {
 
 fn parse_targets(text: &str) -> Vec<Target> {
     let (mut targets, mut flags, mut end) = (Vec::new(), Vec::new(), text.len());
-    let commas: Vec<_> = outside_quotes(text).filter(|at| text[*at..].starts_with(',')).collect();
+    let commas = outside_quotes(text).filter(|at| text[*at..].starts_with(',')).collect_vec();
     for start in commas.into_iter().rev().map(|comma| comma + 1).chain([0]) {
         let part = text[start..end].trim();
         let starts_flags = |at: &usize| part[*at..].starts_with(if *at == 0 { "--" } else { " --" });
         let (rules, own) = part.split_at(outside_quotes(part).find(starts_flags).unwrap_or(part.len()));
         if !own.is_empty() {
-            flags = own.split_whitespace().map(str::to_owned).collect();
+            flags = own.split_whitespace().map(str::to_owned).collect_vec();
         }
         let rules = match rules.trim() {
             "" => "standard".to_owned(),
@@ -167,8 +167,8 @@ impl Claim {
     /// Answers stand between `;;`, in any order.
     fn judge_goal(&self, checked: &Checked, options: RunOptions) -> Judged {
         let query = Query::new(&checked.rules, checked.source.clone(), &checked.limits(), options, Keep::Verdict);
-        let mut answers: Vec<_> = query.answers.iter().map(|answer| answer.join(", ")).collect();
-        let mut claimed: Vec<_> = self.detail.split(";;").map(str::trim).collect();
+        let mut answers = query.answers.iter().map(|answer| answer.join(", ")).collect_vec();
+        let mut claimed: Vec<_> = self.detail.split(";;").map(str::trim).collect_vec();
         answers.arrange();
         claimed.arrange();
         let actual = match query.holds {
@@ -270,7 +270,7 @@ impl Claim {
     fn located(&self, kind: &str, checked: &Checked, span: Option<Span>, word: &str) -> Claim {
         let line = span.map(|span| checked.source.line_of(span.start).to_string()).unwrap_or_default();
         let parts = self.detail.split_whitespace().filter(|_| self.kind == kind);
-        let parts: Vec<&str> = parts.map(|part| if part.parse::<usize>().is_ok() { &line } else { word }).collect();
+        let parts = parts.map(|part| if part.parse::<usize>().is_ok() { &line } else { word }).collect_vec();
         Claim::new(kind, parts.join(" ").trim())
     }
 }
@@ -290,6 +290,6 @@ impl Expectation {
             let others: String = others.iter().map(|target| format!("{}, ", written_set(&target.rules))).collect();
             if self.bracketed { format!("-- expect[{others}{last}]: {claim}") } else { format!("-- expect: {claim}") }
         };
-        groups.into_iter().map(line).collect()
+        groups.into_iter().map(line).collect_vec()
     }
 }

@@ -8,7 +8,7 @@ use super::hunt::{Claim, Settings, hunt};
 use crate::eval::RunOptions;
 use crate::pipeline::{Checked, Keep};
 use crate::rules::{Assembly, Mutation, RuleSet};
-use crate::support::Limits;
+use crate::support::{CollectVec, Limits};
 use crate::syntax::Source;
 
 /// A mutant often loops, so each program gets only a few times the steps that it needs, from this list.
@@ -56,7 +56,7 @@ impl Example {
             let options = RunOptions { fuel: Some(options.fuel.unwrap_or(most).min(most)), ..*options };
             claim.judge(&checked, options).actual == *claim
         };
-        self.claims.iter().map(holds).collect()
+        self.claims.iter().map(holds).collect_vec()
     }
 
     /// `None` if the rules pass none of its claims.
@@ -67,7 +67,7 @@ impl Example {
         self.claims.retain(|_| results.next() == Some(true));
         let checked =
             (!self.claims.is_empty()).then(|| Checked::new(rules, self.source.clone(), limits, Keep::Derivation))?;
-        Some(Measured { example: self, budget, uses: usage(&checked).iter().map(|own| own.fired > 0).collect() })
+        Some(Measured { example: self, budget, uses: usage(&checked).iter().map(|own| own.fired > 0).collect_vec() })
     }
 }
 
@@ -83,11 +83,11 @@ impl<'a> Tests<'a> {
             .into_iter()
             .filter(|own| !own.claims.is_empty())
             .filter_map(|own| own.measured(rules, &limits))
-            .collect();
+            .collect_vec();
         let holds =
             |claim: &Claim| hunt(rules, std::slice::from_ref(claim), &settings, &mut |_| ()).counterexample.is_none();
         let properties =
-            Claim::usual(rules).into_iter().filter(holds).map(|claim| claim.name(rules).to_owned()).collect();
+            Claim::usual(rules).into_iter().filter(holds).map(|claim| claim.name(rules).to_owned()).collect_vec();
         let settings = Settings { jobs: 1, ..settings };
         Tests { assembly, limits, settings, examples, properties }
     }

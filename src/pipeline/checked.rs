@@ -6,7 +6,7 @@ use crate::cast::core::Core;
 use crate::rules::RuleSet;
 use crate::scope::Program;
 use crate::solve::{Solution, solve};
-use crate::support::{Interrupt, Limits};
+use crate::support::{CollectVec, Interrupt, Limits};
 use crate::syntax::grammar::{Dialect, Reader, View};
 use crate::syntax::{Diagnostic, Forms, LIMIT, Parsing, Source, Span};
 use crate::types::TypeId;
@@ -192,7 +192,7 @@ fn with_later_errors(first: Diagnostic, rules: &RuleSet, text: &str, limits: &Li
         }
         _ => Parsing { text, forms: signature.and_then(Forms::of_programs).as_ref(), nesting }.later_errors(),
     };
-    [first].into_iter().chain(later).collect()
+    [first].into_iter().chain(later).collect_vec()
 }
 
 pub fn too_large(limits: &Limits) -> Diagnostic {

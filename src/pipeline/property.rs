@@ -10,7 +10,7 @@ use crate::eval::RunOptions;
 use crate::rules::{Clause, ClauseId, Operation, Premise, Register, Rule, RuleSet, Sort};
 use crate::scope::{GoalText, Program, ResolvedGoal};
 use crate::solve::{Judged, Limited, Presenter, Prover, Solution};
-use crate::support::{Limits, counted};
+use crate::support::{CollectVec, Limits, counted};
 use crate::syntax::grammar::{CategoryId, Class, Dialect, Reader, View};
 use crate::syntax::{Diagnostic, Source, Span, words_of};
 use crate::types::{Terms, TypeId};
@@ -95,7 +95,7 @@ pub fn judge_written(
 
 /// The sorts of a property's inputs, in a set on the built-in language.
 pub fn input_sorts(rules: &RuleSet, clause: &Clause) -> Vec<CategoryId> {
-    (0..clause.generated).map(|register| built_in_sort(rules, clause, register)).collect()
+    (0..clause.generated).map(|register| built_in_sort(rules, clause, register)).collect_vec()
 }
 
 fn built_in_sort(rules: &RuleSet, clause: &Clause, register: Register) -> CategoryId {
@@ -149,7 +149,7 @@ fn read_built_in(rules: &RuleSet, clause: &Clause, source: &Source, limits: &Lim
     program.add_labels(&rules.labels);
     let (mut binders, mut slots) = (binders.into_iter(), slots.into_iter());
     let input = |sort: &CategoryId| if *sort == CategoryId::VARIABLE { binders.next() } else { slots.next() };
-    Ok((program, sorts.iter().filter_map(input).collect()))
+    Ok((program, sorts.iter().filter_map(input).collect_vec()))
 }
 
 fn read(rules: &RuleSet, clause: &Clause, source: &Source, limits: &Limits) -> Limited<(Program, Vec<u32>)> {
@@ -202,8 +202,8 @@ fn values(
         named.push((rule.text(*span), value, category));
     }
     let mut printer = prover.printer();
-    printer.reserve_names(&named.iter().map(|(_, value, _)| *value).collect::<Vec<_>>());
-    named.into_iter().map(|(name, value, sort)| (name.to_owned(), printer.print_faithfully(value, sort))).collect()
+    printer.reserve_names(&named.iter().map(|(_, value, _)| *value).collect_vec());
+    named.into_iter().map(|(name, value, sort)| (name.to_owned(), printer.print_faithfully(value, sort))).collect_vec()
 }
 
 fn built_in_values(
@@ -224,7 +224,7 @@ fn built_in_values(
         };
         Some((rules.rules[clause.rule.index()].text(*span).to_owned(), presenter.value(sort, registers[*register])))
     };
-    supplied(clause).filter_map(value).collect()
+    supplied(clause).filter_map(value).collect_vec()
 }
 
 /// A line of a rule with each metavariable that has a value replaced by it.

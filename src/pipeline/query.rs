@@ -8,7 +8,7 @@ use crate::eval::RunOptions;
 use crate::rules::{JudgmentId, Mode, RuleSet, Sentences, Sort};
 use crate::scope::{Program, ResolvedGoal};
 use crate::solve::{Limited, Presenter, Prover, Solution};
-use crate::support::{Limits, Map, deep};
+use crate::support::{CollectVec, Limits, Map, deep};
 use crate::syntax::grammar::{CategoryId, Dialect, PhraseId, Reader, Role, View, What};
 use crate::syntax::{Diagnostic, Source, Span};
 use crate::types::{Flags, Head, Parts, Terms, TypeId};
@@ -64,7 +64,7 @@ impl Query {
         prover.record(keep == Keep::Derivation);
         let (answers, failure) = goal.ask(rules, &mut prover, &source);
         let finished = prover.finish();
-        let mut solution = Solution::of(program, finished, failure.into_iter().collect());
+        let mut solution = Solution::of(program, finished, failure.into_iter().collect_vec());
         let is_limited = solution.diagnostics.iter().any(|error| error.code == crate::syntax::LIMIT);
         let holds = (!answers.is_empty() || !is_limited).then_some(!answers.is_empty());
         let answers = goal.print(
@@ -88,7 +88,7 @@ fn read_built_in(rules: &RuleSet, source: &Source, limits: &Limits) -> Limited<(
         Some(word) => What::Existential(rules.views[0].metavariable(word).unwrap_or(CategoryId::TYPE)),
         None => What::Blank,
     };
-    let computed = unknowns.iter().map(|span| (what(span), *span)).collect();
+    let computed = unknowns.iter().map(|span| (what(span), *span)).collect_vec();
     let mut goal = Goal { judgment, slots: Vec::new(), wanted: Vec::new(), computed };
     let mut given = values.into_iter().zip(written.slots);
     for (at, slot) in rules.judgment(judgment).slots.iter().enumerate() {
@@ -200,18 +200,18 @@ impl Goal {
             let answer = |values: &Vec<u32>| {
                 let printer = program.environment.printer();
                 let mut presenter = Presenter { rules, source, program, derivation, printer, width: WIDEST_TERM };
-                sorts().zip(values).map(|(sort, value)| presenter.value(sort, *value)).collect()
+                sorts().zip(values).map(|(sort, value)| presenter.value(sort, *value)).collect_vec()
             };
-            return answers.iter().map(answer).collect();
+            return answers.iter().map(answer).collect_vec();
         }
         let mut limits = Vec::new();
         let types = &solution.program.environment.types;
         let answer = |values: &Vec<u32>| {
-            let values: Vec<_> = values.iter().map(|value| TypeId(*value)).collect();
+            let values = values.iter().map(|value| TypeId(*value)).collect_vec();
             let sorts = self.wanted.iter().map(|slot| self.slots[*slot].1);
             solution.texts_of(types, &values, sorts).map_err(|limit| limits.push(*limit)).ok()
         };
-        let printed = answers.iter().filter_map(answer).collect();
+        let printed = answers.iter().filter_map(answer).collect_vec();
         solution.diagnostics.extend(limits.into_iter().take(1));
         printed
     }

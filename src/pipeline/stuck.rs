@@ -2,7 +2,7 @@
 
 use crate::rules::{Operation, Pattern, RuleKind, RuleSet};
 use crate::solve::{Prover, Solution};
-use crate::support::abbreviate;
+use crate::support::{CollectVec, abbreviate};
 use crate::syntax::Diagnostic;
 use crate::syntax::grammar::CategoryId;
 use crate::types::{Cursor, TypeId};
@@ -74,7 +74,7 @@ fn stuck_part(rules: &RuleSet, prover: &mut Prover, mut term: TypeId) -> TypeId 
         }
         let types = prover.types();
         let parts = types.parts(term).iter().enumerate().filter(|(slot, _)| types.bound_in(term, *slot).is_empty());
-        let parts: Vec<_> = parts.map(|(_, part)| *part).filter(|part| is_term(prover, *part)).collect();
+        let parts = parts.map(|(_, part)| *part).filter(|part| is_term(prover, *part)).collect_vec();
         match parts.into_iter().find(|part| !is_value(rules, prover, *part)) {
             Some(part) => term = part,
             None => break,

@@ -7,7 +7,7 @@ use super::run::Run;
 use crate::eval::RunOptions;
 use crate::rules::RuleSet;
 use crate::solve::{Configuration, Prover, Reduction};
-use crate::support::{Arrange, Map, counted};
+use crate::support::{Arrange, CollectVec, Map, counted};
 use crate::syntax::Diagnostic;
 use crate::types::{Head, TypeId};
 
@@ -97,13 +97,13 @@ impl Checked {
             }
             graph.explored += usize::from(graph.limit.is_none());
         }
-        graph.terms = found.iter().map(|own| configuration_text(&self.rules, &prover, *own).0).collect();
+        graph.terms = found.iter().map(|own| configuration_text(&self.rules, &prover, *own).0).collect_vec();
         Some(graph)
     }
 }
 
 fn rule_names(rules: &RuleSet, step: &Reduction) -> Vec<String> {
-    step.rules.iter().map(|clause| rules.rule_of(*clause).name.clone()).collect()
+    step.rules.iter().map(|clause| rules.rule_of(*clause).name.clone()).collect_vec()
 }
 
 /// The text of `start`, and the steps from there.
@@ -126,7 +126,7 @@ pub(super) fn trace_from(
         let (from, redex) = configuration_text(rules, prover, marked);
         TraceStep { rules: rule_names(rules, step), from, redex, term: configuration_text(rules, prover, step.to).0 }
     };
-    (start, steps.iter().map(step).collect())
+    (start, steps.iter().map(step).collect_vec())
 }
 
 /// `before` with a mark on the redex. One node can stand in several places, so a place that the step changed is preferred.
@@ -143,13 +143,13 @@ fn with_mark(prover: &mut Prover, before: TypeId, after: TypeId, redex: TypeId) 
         let other = |at: usize| {
             counterpart.filter(|other| types.same_constructor(term, *other)).map(|other| types.part(other, at))
         };
-        let mut parts: Vec<_> = types
+        let mut parts = types
             .parts(term)
             .iter()
             .enumerate()
             .rev()
             .map(|(at, part)| (*part, other(at), visited.len() - 1, at))
-            .collect();
+            .collect_vec();
         parts.arrange_by(|(part, other, ..)| other.is_none_or(|other| !types.equal(*part, other)));
         pending.extend(parts);
     }
@@ -166,9 +166,9 @@ fn with_mark(prover: &mut Prover, before: TypeId, after: TypeId, redex: TypeId) 
 /// The inputs that steps change, with the words between them, and the bytes of what is marked.
 fn configuration_text(rules: &RuleSet, prover: &Prover, own: Configuration) -> (String, Option<Range<usize>>) {
     let judgment = rules.judgment(own.relation);
-    let slots: Vec<_> = judgment.state().iter().map(|(slot, _)| *slot).collect();
+    let slots = judgment.state().iter().map(|(slot, _)| *slot).collect_vec();
     let mut printer = prover.printer().with_size(TERM_SIZE);
-    printer.reserve_names(&slots.iter().map(|slot| TypeId(own.slots[*slot])).collect::<Vec<_>>());
+    printer.reserve_names(&slots.iter().map(|slot| TypeId(own.slots[*slot])).collect_vec());
     let (mut text, mut marked) = (String::new(), None);
     for (at, slot) in slots.iter().enumerate() {
         text += if at > 0 { "; " } else { "" };

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::rules::{Origin, RuleSet, SHIPPED, Shipped, ShippedKind, no_files, shipped};
-use crate::support::{Arrange, hash_of};
+use crate::support::{Arrange, CollectVec, hash_of};
 use crate::syntax::Source;
 
 /// What a newcomer sees first, so it is a set that was written to be read whole.
@@ -11,7 +11,7 @@ const OPENING: &str = "lists";
 
 /// The gallery, after what the command line named: a rule set's text, and perhaps a program.
 pub fn examples(given: Option<(Source, Option<Source>)>) -> Value {
-    let mut sets: Vec<_> = SHIPPED.iter().filter(|set| set.kind != ShippedKind::Fragment).collect();
+    let mut sets = SHIPPED.iter().filter(|set| set.kind != ShippedKind::Fragment).collect_vec();
     let opening = shipped(OPENING).map(|set| set.topic);
     sets.arrange_by(|set| (Some(set.topic) != opening, set.name != OPENING));
     let own = given.map(|(rules, program)| given_example(&rules, program.as_ref()));
@@ -54,7 +54,7 @@ fn nearest_example(rules: &str) -> String {
 fn example_in(rules: &str) -> Option<String> {
     let mut header = rules.lines().map_while(|line| line.strip_prefix('#'));
     let first = header.find_map(|line| line.strip_prefix(" Example:"))?.trim();
-    let more: Vec<_> = header.take_while(|line| line.starts_with("  ")).collect();
+    let more = header.take_while(|line| line.starts_with("  ")).collect_vec();
     let margin = more.iter().map(|line| line.len() - line.trim_start_matches(' ').len()).min().unwrap_or(0);
     let lines = [first].into_iter().filter(|line| !line.is_empty()).chain(more.iter().map(|line| &line[margin..]));
     Some(lines.flat_map(|line| [line, "\n"]).collect())

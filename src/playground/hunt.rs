@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use crate::eval::RunOptions;
 use crate::lab::hunt::{self, Claim, Counterexample, Findings, Settings, Summary};
 use crate::rules::RuleSet;
+use crate::support::CollectVec;
 use crate::syntax::printable;
 
 const MOST_CASES: usize = 200_000;
@@ -20,7 +21,7 @@ const ALL: &str = "all properties";
 pub fn properties(rules: &RuleSet) -> Vec<&str> {
     let names = |claims: Vec<Claim>| claims.into_iter().map(|claim| claim.name(rules));
     let all = (Claim::usual(rules).len() > 1).then_some(ALL);
-    all.into_iter().chain(names(offered(rules))).collect()
+    all.into_iter().chain(names(offered(rules))).collect_vec()
 }
 
 fn offered(rules: &RuleSet) -> Vec<Claim> {
@@ -57,7 +58,7 @@ fn shown(rules: &RuleSet, found: &Counterexample) -> Value {
     };
     let sort = |name: &str| rules.views[0].metavariable(name).map(|category| rules.grammar[category].sort);
     let program = refutation.values.iter().find(|(name, _)| sort(name).is_some() && sort(name) == rules.program_sort());
-    let values: Vec<_> = refutation.values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+    let values = refutation.values.iter().map(|(name, value)| format!("{name} = {value}")).collect_vec();
     json!({
         "property": property, "text": printable(&values.join("\n")), "program": program.map(|(_, text)| text),
         "detail": printable(&format!("The conclusion `{}` fails: {detail}", refutation.conclusion)),

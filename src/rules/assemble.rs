@@ -9,7 +9,7 @@ use super::notation::JudgmentKind;
 use super::rule::{Lines, Rule, RuleKind, Runtime, Schedule};
 use super::shipped::{SHIPPED, shipped};
 use super::words::first_word;
-use crate::support::{Arrange, Map};
+use crate::support::{Arrange, CollectVec, Map};
 use crate::syntax::{Diagnostic, Source, Span};
 
 /// Given the name of the including file and the path that it wrote, returns the included file.
@@ -97,9 +97,9 @@ pub(super) fn assemble_past_faults(origin: Origin, reader: &mut Reader) -> (Asse
     let Assembler { mut assembly, placed, faults, .. } = assembler;
     // A file is finished after all that it includes, so the latest to finish is tried first.
     let rank = |file: usize| assembly.finished.iter().rev().position(|other| *other == file);
-    let mut placed: Vec<Placed> = placed.into_values().collect();
+    let mut placed = placed.into_values().collect_vec();
     placed.arrange_by(|placed| (rank(placed.place.0), placed.place.1, placed.rule.span.start));
-    assembly.rules = placed.into_iter().map(|placed| placed.rule).collect();
+    assembly.rules = placed.into_iter().map(|placed| placed.rule).collect_vec();
     (assembly, faults)
 }
 
@@ -201,7 +201,7 @@ impl Assembler<'_, '_> {
         let reopened = self.open.iter().position(|file| Some(*file) == known);
         if let Some(start) = reopened.or((self.open.len() > DEEPEST_INCLUDE).then_some(DEEPEST_INCLUDE)) {
             let cycle = self.open[start..].iter().map(|file| self.assembly.files[*file].name.as_str());
-            let cycle: Vec<&str> = cycle.chain([included.name.as_str()]).collect();
+            let cycle = cycle.chain([included.name.as_str()]).collect_vec();
             return super::fault::fault(
                 "include-cycle",
                 span,
@@ -275,7 +275,7 @@ impl Assembly {
         for (done, file) in self.finished.iter().copied().enumerate() {
             let earlier = self.finished[..done].iter().filter(|_| self.is_language);
             for seen in self.includes[file].iter().chain(earlier) {
-                hidden[file] = hidden[file].iter().zip(&hidden[*seen]).map(|(own, other)| *own && *other).collect();
+                hidden[file] = hidden[file].iter().zip(&hidden[*seen]).map(|(own, other)| *own && *other).collect_vec();
             }
             hidden[file][file] = false;
         }

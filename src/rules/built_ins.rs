@@ -4,6 +4,7 @@ use super::notation::{Judgment, words};
 use super::operations::{self, Operation};
 use super::primitives::{self, Primitive};
 use super::words::tokens;
+use crate::support::CollectVec;
 use crate::syntax::Span;
 use crate::syntax::grammar::{CategoryId, View};
 
@@ -29,6 +30,6 @@ impl Primitive {
                 .expect("every test loads the primitives");
             Judgment { primitive: Some(primitive), ..judgment }
         };
-        primitives::NOTATIONS.into_iter().map(judgment).collect()
+        primitives::NOTATIONS.into_iter().map(judgment).collect_vec()
     }
 }

@@ -9,7 +9,7 @@ use super::notation::JudgmentKind;
 use super::operations::Operation;
 use super::rule::JudgmentId;
 use super::set::{RuleSet, Strategy};
-use crate::support::Set;
+use crate::support::{CollectVec, Set};
 use crate::syntax::Diagnostic;
 use crate::types::Head;
 
@@ -22,14 +22,14 @@ struct Use<'a> {
 
 /// By judgment. The error is a relation that depends on its own negation.
 pub fn strategies(set: &RuleSet) -> Result<Vec<Strategy>, Box<RuleDiagnostic>> {
-    let uses: Vec<Use> = set.clauses().flat_map(uses).collect();
+    let uses = set.clauses().flat_map(uses).collect_vec();
     let mut graph: DiGraph<(), ()> = DiGraph::from_edges(uses.iter().map(|own| (own.clause.judgment.0, own.used.0)));
     (graph.node_count()..set.judgments.len()).for_each(|_| _ = graph.add_node(()));
     let (groups, mut group_of) = (kosaraju_scc(&graph), vec![0; set.judgments.len()]);
     for (at, group) in groups.iter().enumerate() {
         group.iter().for_each(|member| group_of[member.index()] = at);
     }
-    let mut cycles: Vec<Vec<&Use>> = groups.iter().map(|_| Vec::new()).collect();
+    let mut cycles = groups.iter().map(|_| Vec::new()).collect_vec();
     let recursive = uses.iter().filter(|own| group_of[own.used.index()] == group_of[own.clause.judgment.index()]);
     recursive.for_each(|own| cycles[group_of[own.used.index()]].push(own));
     let mut strategies = vec![Strategy::Direct; set.judgments.len()];

@@ -5,6 +5,7 @@ use super::grammar::Declaration;
 use super::notation::{Judgment, JudgmentKind, TextPiece};
 use super::rule::{Rule, RuleKind};
 use super::set::RuleSet;
+use crate::support::CollectVec;
 use crate::syntax::Span;
 
 impl RuleSet {
@@ -57,7 +58,7 @@ impl RuleSet {
 }
 
 fn grammar(declaration: &Declaration) -> String {
-    declaration.lines.iter().map(|line| declaration.text(*line)).collect::<Vec<_>>().join("\n  ") + "\n\n"
+    declaration.lines.iter().map(|line| declaration.text(*line)).collect_vec().join("\n  ") + "\n\n"
 }
 
 fn declaration(judgment: &Judgment) -> String {

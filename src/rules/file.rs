@@ -7,7 +7,7 @@ use super::grammar::DeclarationKind;
 use super::notation::JudgmentKind;
 use super::rule::{Lines, RuleKind, Runtime, Schedule};
 use super::words::{first_word, tokens, trimmed};
-use crate::support::nearest;
+use crate::support::{CollectVec, nearest};
 use crate::syntax::{Diagnostic, Span};
 
 const SYNTAX: &str = "rule-syntax";
@@ -287,7 +287,7 @@ fn option<T: Copy>(text: &str, line: Span, word: Span, options: &[(&str, T)]) ->
     if let Some((_, value)) = options.iter().find(|(name, _)| *name == &text[word.range()]) {
         return Ok(*value);
     }
-    let names: Vec<String> = options.iter().map(|(name, _)| format!("`{name}`")).collect();
+    let names = options.iter().map(|(name, _)| format!("`{name}`")).collect_vec();
     fault(SYNTAX, line, format!("expected one of {}, found `{}`", names.join(", "), &text[word.range()]))
 }
 

@@ -4,6 +4,7 @@ use super::clause::{Clause, Expression, Pattern, Premise};
 use super::operations::Operation;
 use super::rule::JudgmentId;
 use super::set::{Focusing, Outlook, RuleSet};
+use crate::support::CollectVec;
 use crate::syntax::grammar::{Shape, Signature};
 use crate::types::Head;
 
@@ -90,7 +91,7 @@ fn redexes(set: &RuleSet, clause: &Clause, redex: &Pattern, decomposed: usize) -
                 .iter()
                 .find(|(_, input)| matches!(input, Expression::Register(own) if own == register))?;
             let inputs = set.index(premise.judgment).clauses.iter().flat_map(|id| &set.clause(*id).inputs);
-            Some(inputs.filter(|(own, _)| own == slot).map(|(_, pattern)| shape(pattern)).collect())
+            Some(inputs.filter(|(own, _)| own == slot).map(|(_, pattern)| shape(pattern)).collect_vec())
         });
     asked.unwrap_or_else(|| vec![shape(redex)])
 }
@@ -99,7 +100,7 @@ fn redexes(set: &RuleSet, clause: &Clause, redex: &Pattern, decomposed: usize) -
 fn shape(pattern: &Pattern) -> Shape {
     match (pattern, pattern.form()) {
         (Pattern::Member(category, _), _) => Shape::Member(*category),
-        (_, Some((Head::Form(form), parts))) => Shape::Form(form, parts.iter().map(shape).collect()),
+        (_, Some((Head::Form(form), parts))) => Shape::Form(form, parts.iter().map(shape).collect_vec()),
         _ => Shape::Any,
     }
 }

@@ -7,7 +7,7 @@ use super::rule::JudgmentId;
 use super::set::RuleSet;
 use super::words::trimmed;
 use crate::scope::GoalText;
-use crate::support::{Limits, abbreviate};
+use crate::support::{CollectVec, Limits, abbreviate};
 use crate::syntax::grammar::is_word_character;
 use crate::syntax::{Diagnostic, LIMIT, Span, Token, lex_with};
 
@@ -29,7 +29,7 @@ impl RuleSet {
             .map(JudgmentId)
             .zip(&self.judgments)
             .filter(|(_, own)| own.is_function() || own.is_read() && !own.is_built_in() && own.operation.is_some());
-        let order: Vec<_> = others.map(|(id, _)| id).chain(self.reading_order.iter().copied()).collect();
+        let order = others.map(|(id, _)| id).chain(self.reading_order.iter().copied()).collect_vec();
         let mut furthest: Option<Box<Diagnostic>> = None;
         for (context, rest) in [Some((Vec::new(), whole)), outline.context(whole)].into_iter().flatten() {
             for (id, judgment) in order.iter().map(|id| (*id, self.judgment(*id))).filter(|(_, own)| own.can_be_asked())
@@ -74,7 +74,7 @@ impl RuleSet {
 
     fn no_goal(&self, text: &str, span: Span) -> Box<Diagnostic> {
         let declared = self.judgments.iter().filter(|own| own.primitive.is_none() && own.can_be_asked());
-        let forms: Vec<_> = declared.map(|own| format!("`{}`", own.write(|at| own.slots[at].name.clone()))).collect();
+        let forms = declared.map(|own| format!("`{}`", own.write(|at| own.slots[at].name.clone()))).collect_vec();
         let message = format!("`{}` is not a judgment", abbreviate(&text[span.range()], 60));
         let help = format!("the declared judgments are {}", forms.join(", "));
         Box::new(Diagnostic::error("unknown-judgment", span, message).with_help(help))
@@ -132,7 +132,7 @@ impl Outline {
                 && !joins(self.text[..*at].chars().next_back(), word.chars().next())
                 && !joins(word.chars().next_back(), self.text[at + word.len()..].chars().next())
         });
-        found.map(|(at, word)| Span::new(at..at + word.len())).collect()
+        found.map(|(at, word)| Span::new(at..at + word.len())).collect_vec()
     }
 
     /// The entries `x : A` before `|-`, and what follows it.
@@ -168,12 +168,12 @@ impl Outline {
             let longer = cuts.iter().flat_map(|(slots, start)| {
                 places.iter().filter(move |place| place.start >= *start).filter_map(move |place| {
                     let between = trimmed(&self.text, Span { start: *start, end: place.start });
-                    let slots = || slots.iter().copied().chain(in_slot.then_some(between)).collect();
+                    let slots = || slots.iter().copied().chain(in_slot.then_some(between)).collect_vec();
                     (in_slot != between.range().is_empty()).then(|| (slots(), place.end))
                 })
             });
-            (cuts, in_slot) = (longer.take(MOST_CUTS).collect(), false);
+            (cuts, in_slot) = (longer.take(MOST_CUTS).collect_vec(), false);
         }
-        cuts.into_iter().map(|(slots, _)| slots).collect()
+        cuts.into_iter().map(|(slots, _)| slots).collect_vec()
     }
 }

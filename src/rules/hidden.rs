@@ -6,6 +6,7 @@ use super::clause::{Clause, Pattern, Register};
 use super::fault::RuleDiagnostic;
 use super::rule::{ClauseId, RuleId};
 use super::set::RuleSet;
+use crate::support::CollectVec;
 use crate::syntax::{Diagnostic, Source};
 use crate::types::Head;
 
@@ -20,7 +21,7 @@ pub fn hidden_rules(set: &RuleSet) -> Vec<RuleDiagnostic> {
             !set.rule_of(*other).alternative && is_by_first_rule && covers(set.clause(*other), set.clause(id))
         })
     };
-    let ids: Vec<ClauseId> = set.clause_ids().take(MOST_CLAUSES).collect();
+    let ids = set.clause_ids().take(MOST_CLAUSES).collect_vec();
     let rule_id = |id: &ClauseId| -> RuleId { set.clause(*id).rule };
     let warning = |clauses: &[ClauseId]| {
         let hiders: Vec<ClauseId> = clauses.iter().map(|id| hider(*id)).collect::<Option<_>>()?;
@@ -29,7 +30,7 @@ pub fn hidden_rules(set: &RuleSet) -> Vec<RuleDiagnostic> {
         let help = format!("write `first {0}` to try it earlier, or `remove {0}`", rule.name);
         Some(rule.blame(Diagnostic::warning("hidden-rule", rule.span, message).with_help(help)))
     };
-    ids.chunk_by(|a, b| rule_id(a) == rule_id(b)).filter_map(warning).collect()
+    ids.chunk_by(|a, b| rule_id(a) == rule_id(b)).filter_map(warning).collect_vec()
 }
 
 fn covers(general: &Clause, special: &Clause) -> bool {
@@ -104,6 +105,6 @@ impl RuleSet {
         let encoding = |source: &Arc<Source>| {
             Some(RuleDiagnostic { source: source.clone(), diagnostic: source.encoding_warning()? })
         };
-        self.files.iter().filter_map(encoding).chain(hidden_rules(self)).collect()
+        self.files.iter().filter_map(encoding).chain(hidden_rules(self)).collect_vec()
     }
 }

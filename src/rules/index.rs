@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use super::form::{Form, Meta, Range};
 use super::notation::{Judgment, Sort};
 use super::rule::{ClauseId, Schedule};
+use crate::support::CollectVec;
 use crate::syntax::grammar::{Class, Signature};
 use crate::syntax::{Kind, Operator};
 use crate::types::Head;
@@ -44,7 +45,7 @@ impl ClauseIndex {
     pub(super) fn new(judgment: &Judgment, forms: usize) -> ClauseIndex {
         let inputs = judgment.inputs().map(|(at, slot)| Keyed { slot: at, sort: slot.sort, at_a_glance: [0; _] });
         ClauseIndex {
-            keyed: inputs.filter(|input| matches!(input.sort, Sort::Term | Sort::Type)).collect(),
+            keyed: inputs.filter(|input| matches!(input.sort, Sort::Term | Sort::Type)).collect_vec(),
             keys: KEYS + forms,
             is_relation: judgment.kind.has_many_rules(),
             ..Default::default()

@@ -8,6 +8,7 @@ use super::primitives::Primitive;
 use super::rule::{JudgmentId, Rule, RuleId, RuleKind};
 use super::sentence::Sentences;
 use super::words::{first_word, trimmed};
+use crate::support::CollectVec;
 use crate::syntax::grammar::{CategoryId, Dialect, is_letter};
 use crate::syntax::{Diagnostic, Span};
 
@@ -206,7 +207,7 @@ impl<'a> LineReader<'a, '_> {
         let premises = rule.premises.iter().chain(claims).filter(|line| !is_error(line)).take(MOST_PREMISES);
         let conclusion = (rule.kind == RuleKind::Inference).then(|| self.conclusion(conclusion));
         let lines = premises.map(|line| self.premise(*line)).chain(conclusion);
-        lines.filter_map(|line| line.err().map(|error| *error)).collect()
+        lines.filter_map(|line| line.err().map(|error| *error)).collect_vec()
     }
 
     fn is_language(&self) -> bool {
@@ -485,7 +486,7 @@ impl<'a> LineReader<'a, '_> {
             .judgments
             .iter()
             .filter(|judgment| judgment.primitive.is_none() && !judgment.is_private && !judgment.slots.is_empty());
-        let forms: Vec<_> = declared.map(|own| format!("`{}`", own.write(|at| own.slots[at].name.clone()))).collect();
+        let forms = declared.map(|own| format!("`{}`", own.write(|at| own.slots[at].name.clone()))).collect_vec();
         let message = format!("`{}` is not a judgment", &self.text[span.range()]);
         let help = match forms.is_empty() {
             true => "no judgment is declared; start with `include gpc` or `include judgments`".to_owned(),

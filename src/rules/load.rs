@@ -19,7 +19,7 @@ use super::recovery::{drop_faulty_declarations, in_reading_order};
 use super::rule::{ClauseId, JudgmentId, Rule, RuleId, RuleKind, Runtime, Schedule};
 use super::set::{Commands, Conclusion, RuleSet};
 use super::{compile, dependencies, modes, vocabulary};
-use crate::support::{Arrange, Map, Set};
+use crate::support::{Arrange, CollectVec, Map, Set};
 use crate::syntax::grammar::{CategoryId, Class, Part, Signature, View};
 use crate::syntax::{Diagnostic, Span};
 
@@ -40,7 +40,7 @@ impl RuleSet {
     /// The errors of what is left of a set, apart from those of the set as a whole.
     fn errors_in(assembly: Assembly) -> Vec<RuleDiagnostic> {
         let errors = RuleSet::of(assembly, false).err().into_iter().flatten();
-        errors.filter(|error| error.diagnostic.span.is_some() && error.diagnostic.code != "schedule").collect()
+        errors.filter(|error| error.diagnostic.span.is_some() && error.diagnostic.code != "schedule").collect_vec()
     }
 
     fn errors_after(mut assembly: Assembly, first: RuleDiagnostic) -> Vec<RuleDiagnostic> {
@@ -64,8 +64,8 @@ impl RuleSet {
         } else {
             set.compile_all()?;
         }
-        set.indices = set.judgments.iter().map(|_| OnceLock::new()).collect();
-        set.focusings = set.judgments.iter().map(|_| OnceLock::new()).collect();
+        set.indices = set.judgments.iter().map(|_| OnceLock::new()).collect_vec();
+        set.focusings = set.judgments.iter().map(|_| OnceLock::new()).collect_vec();
         set.find_root().map_err(|error| vec![*error])?;
         misplaced.map_or(Ok(set), |error| Err(vec![error]))
     }
@@ -93,13 +93,13 @@ impl RuleSet {
         let runtime = stated.map_or(unstated, |(runtime, _)| runtime);
         // A line is read as the judgment with the most keywords that fits, and as a primitive only as a last resort.
         let ids = (0..judgments.len() as u32).map(JudgmentId);
-        let mut reading_order: Vec<_> = ids
+        let mut reading_order = ids
             .filter(|id| judgments[id.index()].operation.is_none() && !judgments[id.index()].is_function())
-            .collect();
+            .collect_vec();
         reading_order.arrange_by(|id| {
             (std::cmp::Reverse(judgments[id.index()].keywords().count()), judgments[id.index()].primitive.is_some())
         });
-        let notations = if is_plain { Vec::new() } else { assembly.standing_notations().cloned().collect() };
+        let notations = if is_plain { Vec::new() } else { assembly.standing_notations().cloned().collect_vec() };
         let Assembly { name, files, schedule, rules, declarations, is_language, .. } = assembly;
         let schedule = if is_language { Schedule::Greedy } else { schedule };
         let (conclusions, indices, focusings, strategies, commands, root) = Default::default();
@@ -155,7 +155,7 @@ impl RuleSet {
             let (judgment, slots) = self.line_reader(rule).outline(span).expect(SHIPPED_RULES_ARE_SOUND);
             Conclusion { rule: id, span, judgment, slots, keys: Vec::new(), clause: OnceLock::new() }
         };
-        self.written_conclusions().map(conclusion).collect()
+        self.written_conclusions().map(conclusion).collect_vec()
     }
 
     /// By rule, the judgment that it concludes, unless its conclusion has to say which.
@@ -179,7 +179,7 @@ impl RuleSet {
             self.judgments.push(judgment);
             Some(JudgmentId(self.judgments.len() as u32 - 1))
         };
-        self.rules.iter().map(own).collect()
+        self.rules.iter().map(own).collect_vec()
     }
 
     fn compile_all(&mut self) -> Result<(), Vec<RuleDiagnostic>> {
@@ -207,7 +207,7 @@ impl RuleSet {
                         span: line.span,
                         judgment: line.judgment,
                         slots,
-                        keys: line.slots.iter().map(|slot| key_of_form(&self.grammar, slot)).collect(),
+                        keys: line.slots.iter().map(|slot| key_of_form(&self.grammar, slot)).collect_vec(),
                         clause,
                     })
                 }

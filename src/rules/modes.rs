@@ -6,7 +6,7 @@ use super::form::{Meta, Range};
 use super::line::{Entry, Line, ParsedClause};
 use super::notation::{Judgment, Mode};
 use super::rule::Rule;
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::Diagnostic;
 
 /// What one place in a rule needs and supplies. Place 0 is the conclusion's inputs, and the last is its outputs.
@@ -17,7 +17,7 @@ struct Place<'a> {
 }
 
 pub fn check(judgments: &[Judgment], rules: &[Rule], clauses: &[ParsedClause]) -> Vec<RuleDiagnostic> {
-    let places: Vec<Vec<Place>> = clauses.iter().map(|clause| places(judgments, clause)).collect();
+    let places = clauses.iter().map(|clause| places(judgments, clause)).collect_vec();
     let facts = |pick: for<'p, 'a> fn(&'p Place<'a>) -> &'p [Meta<'a>]| {
         let mut facts: Vec<(u32, u32, &str)> = Vec::new();
         for (clause, places) in (0..).zip(&places) {
@@ -35,7 +35,7 @@ pub fn check(judgments: &[Judgment], rules: &[Rule], clauses: &[ParsedClause]) -
         let meta = *places[at as usize].needs.iter().find(|meta| meta.name == name)?;
         Some(rules[parsed.rule.index()].blame(explain(parsed, places, at as usize, meta)))
     };
-    missing.into_iter().filter_map(report).collect()
+    missing.into_iter().filter_map(report).collect_vec()
 }
 
 ascent::ascent! {
@@ -108,7 +108,7 @@ fn explain(clause: &ParsedClause, places: &[Place], at: usize, meta: Meta) -> Di
     }
     error.with_help(match working_order(places) {
         Some(order) => {
-            let lines: Vec<String> = order.into_iter().map(|place| format!("\n  {}", text(place))).collect();
+            let lines = order.into_iter().map(|place| format!("\n  {}", text(place))).collect_vec();
             format!("this order works:{}", lines.concat())
         }
         None => "no order of the premises works; to guess a type, write an existential such as `^a`".to_owned(),

@@ -7,6 +7,7 @@ use super::operations::Operation;
 use super::primitives::Primitive;
 use super::rule::{Rule, RuleId};
 use super::set::RuleSet;
+use crate::support::CollectVec;
 use crate::syntax::{Source, Span, words_of};
 
 #[derive(Clone, Debug)]
@@ -34,9 +35,9 @@ impl RuleSet {
             let drops = rule.premises.iter().map(|line| Change::DropPremise(*line));
             let swaps = rule.premises.iter().chain(&rule.conclusions).flat_map(|line| self.swaps(id, rule, *line));
             let all = [Change::Remove].into_iter().chain(drops).chain(swaps);
-            all.map(|change| Mutation { rule: id, change }).collect::<Vec<_>>()
+            all.map(|change| Mutation { rule: id, change }).collect_vec()
         };
-        self.definitions().flat_map(changes).collect()
+        self.definitions().flat_map(changes).collect_vec()
     }
 
     fn swaps(&self, id: RuleId, rule: &Rule, line: Span) -> Vec<Change> {
@@ -44,7 +45,7 @@ impl RuleSet {
         let is_symmetric = |premise: &super::clause::Premise| {
             premise.primitive == Some(Primitive::Equal) || premise.operation == Some(Operation::Differs)
         };
-        let words: Vec<_> = words_of(rule.text(line)).collect();
+        let words = words_of(rule.text(line)).collect_vec();
         let mut names: Vec<(&str, _)> = Vec::new();
         for clause in clauses() {
             for (span, register) in &clause.names {
@@ -69,7 +70,7 @@ impl RuleSet {
             .premises
             .iter()
             .chain(rule.conclusions.iter().filter(|own| **own == line || rule.premises.contains(&line)));
-        let all: Vec<_> = lines.flat_map(|own| words_of(rule.text(*own))).collect();
+        let all = lines.flat_map(|own| words_of(rule.text(*own))).collect_vec();
         let recurs = |name: &str| all.iter().filter(|word| **word == name).count() > 1;
         let swap = |names: [&str; 2]| {
             let (mut words, places) = (words.clone(), names.map(|name| words.iter().position(|word| *word == name)));
@@ -83,7 +84,7 @@ impl RuleSet {
         pairs
             .filter(|(first, second)| first.1 == second.1)
             .filter_map(|(first, second)| swap([first.0, second.0]))
-            .collect()
+            .collect_vec()
     }
 }
 

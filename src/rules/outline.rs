@@ -7,6 +7,7 @@ use super::grammar::Declaration;
 use super::notation::JudgmentKind;
 use super::rule::RuleKind;
 use super::words::first_word;
+use crate::support::CollectVec;
 use crate::syntax::{Source, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +35,7 @@ pub struct Heading {
 
 /// The statements in order, apart from those that cannot be read.
 pub fn outline(source: &Arc<Source>) -> Vec<Heading> {
-    statements(&source.text).into_iter().filter_map(|own| heading(source, own)).collect()
+    statements(&source.text).into_iter().filter_map(|own| heading(source, own)).collect_vec()
 }
 
 fn heading(source: &Arc<Source>, statement: Statement) -> Option<Heading> {

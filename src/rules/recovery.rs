@@ -9,7 +9,7 @@ use super::operations::Operation;
 use super::primitives::Primitive;
 use super::rule::Rule;
 use super::vocabulary;
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::grammar::is_letter;
 use crate::syntax::{Source, Span};
 
@@ -33,7 +33,7 @@ pub(super) fn drop_faulty_declarations(assembly: &mut Assembly, errors: &mut Vec
 
 /// By file, as each first appears, and then by place.
 pub(super) fn in_reading_order(mut errors: Vec<RuleDiagnostic>) -> Vec<RuleDiagnostic> {
-    let files: Vec<_> = errors.iter().map(|error| error.source.clone()).collect();
+    let files = errors.iter().map(|error| error.source.clone()).collect_vec();
     let file = |error: &RuleDiagnostic| files.iter().position(|file| Arc::ptr_eq(file, &error.source));
     errors.arrange_by(|error| (file(error), error.diagnostic.span));
     errors
@@ -64,7 +64,7 @@ fn keywords(notation: &Notation) -> Vec<&str> {
         return vec![notation.name()];
     }
     let words = notation.source.slice(notation.span).split('"').next().unwrap_or_default().split_whitespace();
-    words.filter(|word| !is_letter(word) && !["in", "out", "error"].contains(word)).collect()
+    words.filter(|word| !is_letter(word) && !["in", "out", "error"].contains(word)).collect_vec()
 }
 
 /// Any judgment or rule may need them, so only the rest of the grammar is left.

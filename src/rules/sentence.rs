@@ -5,7 +5,7 @@ use super::notation::{Judgment, JudgmentKind};
 use super::operations::Operation;
 use super::primitives::Primitive;
 use super::rule::JudgmentId;
-use crate::support::{Arrange, abbreviate};
+use crate::support::{Arrange, CollectVec, abbreviate};
 use crate::syntax::grammar::{CategoryId, Class, Part, PhraseId, Phrases, Reader, Signature, What};
 use crate::syntax::{Diagnostic, Span};
 
@@ -35,7 +35,7 @@ impl Sentences<'_> {
             return Err(self.no_judgment(text, span));
         }
         let read = |reader: &mut Reader| {
-            let as_own = |reader: &mut Reader| own.iter().filter_map(|id| self.as_judgment(reader, *id)).collect();
+            let as_own = |reader: &mut Reader| own.iter().filter_map(|id| self.as_judgment(reader, *id)).collect_vec();
             let mut found: Vec<_> = as_own(reader);
             if found.is_empty() {
                 found.extend(built_in.iter().find_map(|id| self.as_judgment(reader, *id)));
@@ -75,9 +75,9 @@ impl Sentences<'_> {
         self.sortings(reader, judgment).into_iter().find_map(|sorts| {
             let is_argument = |at: usize| judgment.kind == JudgmentKind::Function && at + 1 < sorts.len();
             let level = |at: usize| u32::from(is_argument(at) && self.is_list(sorts[at]));
-            let slots: Vec<_> = sorts.iter().enumerate().map(|(at, sort)| (*sort, level(at))).collect();
+            let slots = sorts.iter().enumerate().map(|(at, sort)| (*sort, level(at))).collect_vec();
             let phrases = reader.sequence(&judgment.parts, &slots)?;
-            Some(Sentence { judgment: id, slots: phrases.into_iter().zip(sorts).collect() })
+            Some(Sentence { judgment: id, slots: phrases.into_iter().zip(sorts).collect_vec() })
         })
     }
 
@@ -91,7 +91,7 @@ impl Sentences<'_> {
         let (lists, others): (Vec<_>, Vec<_>) = signature.sorts().partition(|sort| self.is_list(*sort));
         let entry =
             |list: &CategoryId| if let Class::List { entry, .. } = signature[*list].class { entry } else { *list };
-        let entries: Vec<_> = lists.iter().map(entry).collect();
+        let entries = lists.iter().map(entry).collect_vec();
         // A letter of the built-in language can stand in several sorts, and is first tried in its own.
         let lettered = reader.sort_of_first_letter().map(|sort| match sort {
             CategoryId::VARIABLE => CategoryId::TERM,
@@ -106,16 +106,18 @@ impl Sentences<'_> {
             firsts
                 .filter(|sort| reader.starts(*sort, first))
                 .flat_map(|one| all().map(move |other| vec![one, other]))
-                .collect()
+                .collect_vec()
         };
         match (judgment.primitive, judgment.operation) {
             (Some(Primitive::Is | Primitive::Equal), _) | (_, Some(Operation::Differs)) => {
-                all().map(|sort| vec![sort; 2]).collect()
+                all().map(|sort| vec![sort; 2]).collect_vec()
             }
-            (_, Some(Operation::Entry)) => lists.iter().map(|list| vec![entry(list), *list]).collect(),
-            (_, Some(Operation::Fresh)) => names().map(|sort| vec![sort]).collect(),
+            (_, Some(Operation::Entry)) => lists.iter().map(|list| vec![entry(list), *list]).collect_vec(),
+            (_, Some(Operation::Fresh)) => names().map(|sort| vec![sort]).collect_vec(),
             (_, Some(Operation::FreeIn)) => pairs(&mut names()),
-            _ if !signature.is_language => vec![judgment.slots.iter().map(|slot| slot.sort_in(signature)).collect()],
+            _ if !signature.is_language => {
+                vec![judgment.slots.iter().map(|slot| slot.sort_in(signature)).collect_vec()]
+            }
             _ => {
                 match judgment.slots.iter().map(|slot| slot.category.map(|category| signature[category].sort)).collect()
                 {
@@ -151,8 +153,8 @@ impl Sentences<'_> {
 
     fn no_judgment(&self, text: &str, span: Span) -> Box<Diagnostic> {
         let declared = self.judgments.iter().filter(|judgment| judgment.primitive.is_none() && judgment.is_read());
-        let forms: Vec<_> =
-            declared.take(30).map(|own| format!("`{}`", own.write(|at| own.slots[at].name.clone()))).collect();
+        let forms =
+            declared.take(30).map(|own| format!("`{}`", own.write(|at| own.slots[at].name.clone()))).collect_vec();
         let error = Diagnostic::error(
             "unknown-judgment",
             span,

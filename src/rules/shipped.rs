@@ -1,5 +1,6 @@
 //! The rule files inside the binary. They are read like any other.
 
+use crate::support::CollectVec;
 use crate::syntax::Source;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +71,7 @@ impl Shipped {
 
     /// The first sentence of the file's header.
     pub fn summary(&self) -> String {
-        let header: Vec<&str> = self.text.lines().map_while(|line| line.strip_prefix("# ")).collect();
+        let header = self.text.lines().map_while(|line| line.strip_prefix("# ")).collect_vec();
         let header = header.join(" ");
         header.split(". ").next().unwrap_or_default().trim_end_matches('.').to_owned()
     }

@@ -8,6 +8,7 @@ use super::operations::Operation;
 use super::primitives::Primitive;
 use super::rule::JudgmentId;
 use super::words::{first_word, tokens};
+use crate::support::CollectVec;
 use crate::syntax::Span;
 use crate::syntax::grammar::{
     ATOM, CategoryId, EVERY_FILE, Part, Production, ProductionSlot, Role, Signature, View, is_letter,
@@ -29,7 +30,7 @@ pub fn declare(assembly: &Assembly, judgments: &mut Vec<Judgment>) -> Faulty<(Si
         judgments[id.index()].is_step = !closures.is_empty();
         let is_new =
             |new: &Judgment| !judgments.iter().any(|other| other.is_written_like(new) && other.operation.is_none());
-        let closures: Vec<_> = closures.into_iter().filter(is_new).collect();
+        let closures = closures.into_iter().filter(is_new).collect_vec();
         judgments.extend(closures);
     }
     for name in COMMANDS.into_iter().filter(|_| assembly.is_language) {
@@ -37,11 +38,11 @@ pub fn declare(assembly: &Assembly, judgments: &mut Vec<Judgment>) -> Faulty<(Si
             judgments.push(command(name));
         }
     }
-    let functions: Vec<_> = judgments[built_in..]
+    let functions = judgments[built_in..]
         .iter()
         .filter(|own| own.kind == JudgmentKind::Function)
         .map(|own| own.name.clone())
-        .collect();
+        .collect_vec();
     for (at, judgment) in judgments.iter_mut().enumerate() {
         let is_arithmetic =
             matches!(judgment.operation, Some(Operation::Arithmetic(_))) && !functions.contains(&judgment.name);
@@ -65,7 +66,7 @@ fn add_own(assembly: &Assembly, builder: &Builder, judgments: &mut Vec<Judgment>
     let (built_in, signature) = (judgments.len(), &builder.signature);
     for notation in assembly.standing_notations() {
         let judgment = read(notation, signature, &builder.views[notation.file]).map_err(in_file(&notation.source))?;
-        let sorts = |own: &Judgment| own.slots.iter().map(|slot| slot.sort_in(signature)).collect::<Vec<_>>();
+        let sorts = |own: &Judgment| own.slots.iter().map(|slot| slot.sort_in(signature)).collect_vec();
         let is_twin = |other: &&Judgment| other.is_written_like(&judgment) && sorts(other) == sorts(&judgment);
         if let Some(other) = judgments[built_in..].iter().find(is_twin) {
             let message = format!("this notation already belongs to `{}`", other.name);
@@ -223,7 +224,7 @@ fn spell(judgment: &mut Judgment, signature: &mut Signature) {
         }
         Piece::Slot(slot) => Part::Slot(*slot),
     };
-    judgment.parts = judgment.pieces.iter().map(part).collect();
+    judgment.parts = judgment.pieces.iter().map(part).collect_vec();
     for slots in judgment.neighbours() {
         let sorts = slots.map(|slot| slot.sort_in(signature));
         signature.neighbours.push(sorts);
@@ -236,10 +237,15 @@ fn add_call(id: JudgmentId, function: &Judgment, file: usize, signature: &mut Si
         let category = category.unwrap_or(CategoryId::INTEGER);
         ProductionSlot::new(name.clone(), category, signature[category].sort)
     };
-    let mut slots: Vec<_> = function.slots.iter().map(slot).collect();
+    let mut slots = function.slots.iter().map(slot).collect_vec();
     let Some(result) = slots.pop() else { return };
-    let parts =
-        function.parts.iter().copied().zip(function.spaces.iter().copied()).take(function.parts.len() - 2).collect();
+    let parts = function
+        .parts
+        .iter()
+        .copied()
+        .zip(function.spaces.iter().copied())
+        .take(function.parts.len() - 2)
+        .collect_vec();
     if let Part::Terminal(name) = function.parts[0] {
         signature.terminals[name.index()].is_function = true;
     }

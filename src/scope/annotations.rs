@@ -2,7 +2,7 @@
 
 use super::program::{Meaning, NamedType, Sort};
 use super::resolver::{Binding, Blank, Resolver, SUGGESTED_ERRORS};
-use crate::support::counted;
+use crate::support::{CollectVec, counted};
 use crate::syntax::{Diagnostic, Kind, Name, Node, NodeId, Span, Symbol};
 use crate::types::{Flags, Head, Parts, QuantifierId, TypeId, Types};
 
@@ -71,7 +71,7 @@ impl Resolver<'_> {
             self.type_variables.push(parameter.symbol, Binding::Bound(self.type_variables.binders), None);
         }
         let result = resolve(self);
-        let mut sorts: Vec<Option<Sort>> = parameters.iter().map(|_| self.type_variables.pop()).collect();
+        let mut sorts = parameters.iter().map(|_| self.type_variables.pop()).collect_vec();
         sorts.reverse();
         (result, sorts)
     }

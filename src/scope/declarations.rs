@@ -3,7 +3,7 @@
 use super::program::{BinderId, Meaning, NamedType, Origin, Sort};
 use super::resolver::Resolver;
 use super::variance::infer_variances;
-use crate::support::Set;
+use crate::support::{CollectVec, Set};
 use crate::syntax::{ConstructorDeclaration, DataDeclaration, Diagnostic, Name, NodeId, Symbol};
 use crate::types::{
     Constructor, ConstructorId, DataId, DataTable, DataType, Head, Parts, QuantifierId, TypeId, Types, Variance,
@@ -53,10 +53,10 @@ impl Resolver<'_> {
                 let mut resolve = |field: &NodeId| this.written_type(*field, Some(Sort::Type));
                 let refines = declaration.refines.as_ref().map(&mut resolve);
                 let constructors = declaration.constructors.iter();
-                (refines, constructors.map(|c| c.fields.iter().map(&mut resolve).collect()).collect())
+                (refines, constructors.map(|c| c.fields.iter().map(&mut resolve).collect_vec()).collect_vec())
             });
             self.program.environment.data.types[id.index()].row_parameters =
-                (0..sorts.len()).filter(|at| sorts[*at] == Some(Sort::Row)).collect();
+                (0..sorts.len()).filter(|at| sorts[*at] == Some(Sort::Row)).collect_vec();
             self.name_data(declaration, id, sorts);
             self.program.environment.data.types[id.index()].refines =
                 refines.and_then(|parent| self.refined_type(declaration, parent));
@@ -167,7 +167,7 @@ impl Resolver<'_> {
 
 /// Whether each of `own` is the type in `declared`, made smaller by sorts.
 fn are_refinements(types: &Types, data: &DataTable, own: &[TypeId], declared: &[TypeId]) -> bool {
-    let mut pending: Vec<(TypeId, TypeId)> = own.iter().copied().zip(declared.iter().copied()).collect();
+    let mut pending = own.iter().copied().zip(declared.iter().copied()).collect_vec();
     let mut seen: Set<(TypeId, TypeId)> = Set::default();
     while let Some((below, above)) = pending.pop() {
         if below == above || !seen.insert((below, above)) {

@@ -2,7 +2,7 @@
 
 use super::program::{BinderId, Origin, Sort};
 use super::resolver::{Binding, Resolver};
-use crate::support::abbreviate;
+use crate::support::{CollectVec, abbreviate};
 use crate::syntax::grammar::{CategoryId, Class, FormId, Production, Signature};
 use crate::syntax::{Diagnostic, Kind, Node, NodeId, Symbol};
 use crate::types::{Head, Name, Parts, QuantifierId, Terms, TypeId};
@@ -67,7 +67,7 @@ impl Resolver<'_> {
                 _ => Bound::Names(self.names_within(*part)),
             }
         };
-        form.slots.iter().zip(parts).map(bound).collect()
+        form.slots.iter().zip(parts).map(bound).collect_vec()
     }
 
     fn names_within(&mut self, binder: NodeId) -> Vec<(Name, Name)> {

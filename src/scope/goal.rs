@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::program::{BinderId, Program};
 use super::resolver::{Resolver, Unknowns};
-use crate::support::Limits;
+use crate::support::{CollectVec, Limits};
 use crate::syntax::grammar::{CategoryId, Signature};
 use crate::syntax::{Diagnostic, Forms, Item, Kind, Names, NodeId, Parsing, Span, Tree};
 use crate::types::TypeId;
@@ -37,7 +37,7 @@ impl GoalText {
         names: &mut Names,
         tree: &mut Tree,
     ) -> Result<Vec<NodeId>, Box<Diagnostic>> {
-        let sorts: Vec<_> = self.slots.iter().map(|(_, sort)| *sort).collect();
+        let sorts = self.slots.iter().map(|(_, sort)| *sort).collect_vec();
         let forms = Forms::of_goals(signature, &sorts);
         let parsing = Parsing { text, forms: Some(&forms), nesting: limits.nesting };
         let context =
@@ -72,8 +72,8 @@ impl GoalText {
         }
         let (binders, slots) = slots.split_at(self.binders.len());
         let binders =
-            binders.iter().map(|node| (resolver.bind(*node, super::program::Origin::Local), node.0).1).collect();
-        let slots = slots.iter().zip(&self.slots).map(|(node, (_, sort))| resolver.slot(*node, *sort)).collect();
+            binders.iter().map(|node| (resolver.bind(*node, super::program::Origin::Local), node.0).1).collect_vec();
+        let slots = slots.iter().zip(&self.slots).map(|(node, (_, sort))| resolver.slot(*node, *sort)).collect_vec();
         let Resolver { mut program, unknowns, limit, .. } = resolver;
         (program.definitions, program.tree.items) = (vec![whole], vec![Item::Expression(whole)]);
         match limit.or_else(|| program.errors.first().map(|(_, error)| Box::new(error.clone()))) {

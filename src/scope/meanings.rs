@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::program::{BinderId, Environment, Origin, Program, Sort};
 use super::resolver::Resolver;
-use crate::support::{Limits, Map, deep};
+use crate::support::{CollectVec, Limits, Map, deep};
 use crate::syntax::grammar::{CategoryId, FormId, Production, ProductionSlot, Signature};
 use crate::syntax::{Diagnostic, Forms, Kind, Name, Node, NodeId, Parsing, Slot, Span, Symbol};
 use crate::types::{Head, TypeId, Types, Visit};
@@ -154,8 +154,8 @@ impl Resolver<'_> {
         let (environment, tree) = (&mut self.program.environment, &mut self.program.tree);
         let parsing = Parsing { text, forms: Some(forms), nesting: 1000 };
         let root = parsing.part(Span::new(0..text.len()), form.sort, &mut environment.names, tree)?;
-        let slots: Vec<_> = form.slots.iter().map(|slot| environment.names.intern(&slot.name)).collect();
-        let unnamed: Vec<_> = (0..slots.len()).map(|at| environment.names.intern(&format!("%{at}"))).collect();
+        let slots = form.slots.iter().map(|slot| environment.names.intern(&slot.name)).collect_vec();
+        let unnamed = (0..slots.len()).map(|at| environment.names.intern(&format!("%{at}"))).collect_vec();
         environment.visible.resize(environment.names.count(), BinderId::MISSING);
         let mut parameters = Vec::new();
         for (at, slot) in form.slots.iter().enumerate() {
@@ -184,7 +184,7 @@ impl Resolver<'_> {
             let node = tree[id];
             let is_used =
                 |at: &usize| matches!(node.kind, Kind::Variable | Kind::TypeName) && slots[*at] == node.symbol(0);
-            let used = match (0..slots.len()).filter(is_used).collect::<Vec<_>>()[..] {
+            let used = match (0..slots.len()).filter(is_used).collect_vec()[..] {
                 [used] if node.kind == Kind::Variable => &form.slots[used],
                 [used, _, ..] => {
                     let message =
@@ -194,7 +194,7 @@ impl Resolver<'_> {
                 _ => continue,
             };
             let binders = used.bound_by.iter().filter(|binder| form.slots[**binder].sort == CategoryId::VARIABLE);
-            let uses: Vec<_> = binders.map(|binder| tree.add(Kind::Variable, node.span, [slots[*binder].0])).collect();
+            let uses = binders.map(|binder| tree.add(Kind::Variable, node.span, [slots[*binder].0])).collect_vec();
             if !uses.is_empty() {
                 tree[id] = Node { kind: Kind::Tuple, slots: [tree.add_list(&uses).0, 0, 0, 0], ..node };
             }
@@ -235,8 +235,9 @@ impl Resolver<'_> {
         tree[id] = standing_for(root);
         let is_type = |slot: &ProductionSlot| !signature.is_in_tree(slot.sort) && slot.sort != CategoryId::INTEGER;
         let slots = signature[form].slots.iter().zip(&parts);
-        let types: Vec<_> =
-            slots.map(|(slot, part)| if is_type(slot) { self.program.meaning(*part) } else { TypeId::UNIT }).collect();
+        let types = slots
+            .map(|(slot, part)| if is_type(slot) { self.program.meaning(*part) } else { TypeId::UNIT })
+            .collect_vec();
         for own in (first as u32..self.program.tree.nodes.len() as u32).map(NodeId) {
             self.program.change_annotations(own, &mut |table, ty| table.substitute(ty, &types));
         }

@@ -17,7 +17,7 @@ mod variance;
 
 use petgraph::graph::NodeIndex;
 
-use crate::support::{Limits, Map};
+use crate::support::{CollectVec, Limits, Map};
 use crate::syntax::{Diagnostic, Forms, Item, Kind, Membership, Node, NodeId, Parsing, Span, Symbol, Tree, too_deep};
 use crate::types::{TypeId, are_alike};
 pub use goal::{GoalText, ResolvedGoal};
@@ -99,7 +99,7 @@ impl Program {
         let node = self.definitions[definition];
         let bindings = if Some(node) == self.result() { Vec::new() } else { self.tree.bindings(node) };
         let named = bindings.into_iter().filter(|(binder, _)| self.tree[*binder].symbol(0) != Symbol::BLANK);
-        named.map(|(binder, _)| (self.name_of(binder), binder)).collect()
+        named.map(|(binder, _)| (self.name_of(binder), binder)).collect_vec()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::program::{BinderId, Origin};
 use super::resolver::{Blank, Resolver};
-use crate::support::{Map, counted};
+use crate::support::{CollectVec, Map, counted};
 use crate::syntax::{Diagnostic, Kind, Node, NodeId, Span, Symbol};
 use crate::types::Constructor;
 
@@ -43,7 +43,7 @@ impl Resolver<'_> {
                 self.pattern_annotation(node.child(1));
                 vec![node.child(0)]
             }
-            _ => self.program.tree.subterms(id).collect(),
+            _ => self.program.tree.subterms(id).collect_vec(),
         };
         self.nested(id, |resolver| parts.iter().for_each(|part| resolver.pattern(*part, arm)));
     }

@@ -4,7 +4,7 @@
 //! the variables, so the definition goes under `rigid a.` instead.
 
 use super::resolver::{Binding, Resolver};
-use crate::support::{Set, deep};
+use crate::support::{CollectVec, Set, deep};
 use crate::syntax::grammar::{CategoryId, FormId};
 use crate::syntax::{Kind, Node, NodeId, Symbol};
 use crate::types::{QuantifierId, TypeId};
@@ -160,7 +160,7 @@ impl Resolver<'_> {
         let slots = &signature[FormId(self.program.tree[id].slots[0])].slots;
         for (slot, part) in slots.iter().zip(&parts).filter(|(slot, _)| !slot.is_binder) {
             let binders = slot.bound_by.iter().filter(|binder| slots[**binder].sort == CategoryId::TYPE_VARIABLE);
-            let bound: Vec<_> = binders.map(|binder| self.program.tree[parts[*binder]].symbol(0)).collect();
+            let bound = binders.map(|binder| self.program.tree[parts[*binder]].symbol(0)).collect_vec();
             self.free_under(&bound, *part, free);
         }
     }

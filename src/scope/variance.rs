@@ -1,5 +1,6 @@
 //! The variance of data types' parameters.
 
+use crate::support::CollectVec;
 use crate::types::{DataId, DataTable, Head, TypeId, Types, Variance};
 
 /// A place in a field's type: the type there, the quantifiers above it, and whether the place is positive.
@@ -41,7 +42,7 @@ fn fields(data: &DataTable, first: DataId) -> Vec<(DataId, Place)> {
     let group = data.types[first.index()..].iter().zip((first.0..).map(DataId));
     let all =
         group.flat_map(|(ty, id)| ty.constructors.iter().flat_map(|c| &c.1).map(move |field| (id, (*field, 0, true))));
-    all.collect()
+    all.collect_vec()
 }
 
 fn known_parts(types: &Types, data: &DataTable, first: DataId, (ty, depth, positive): Place) -> Vec<Place> {
@@ -62,7 +63,7 @@ fn known_parts(types: &Types, data: &DataTable, first: DataId, (ty, depth, posit
 fn arguments(types: &Types, first: DataId, (ty, depth, positive): Place) -> Vec<(Place, DataId, usize)> {
     match types.head(ty) {
         Head::Data(id) if id >= first => {
-            types.parts(ty).iter().enumerate().map(|(at, part)| ((*part, depth, positive), id, at)).collect()
+            types.parts(ty).iter().enumerate().map(|(at, part)| ((*part, depth, positive), id, at)).collect_vec()
         }
         _ => Vec::new(),
     }

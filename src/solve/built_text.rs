@@ -2,7 +2,7 @@
 
 use super::present::Presenter;
 use crate::rules::Sort;
-use crate::support::abbreviate;
+use crate::support::{CollectVec, abbreviate};
 use crate::syntax::grammar::{Built, CategoryId, FormId, Part, Production, Role, level};
 use crate::syntax::{Kind, NodeId, Slot};
 use crate::types::{Head, TypeId};
@@ -55,7 +55,7 @@ impl Presenter<'_> {
 
     fn terms_at(&mut self, list: NodeId, level: u32, separator: &str, room: &mut usize) -> String {
         let elements = self.program.tree.list(list).iter().take(MOST_NODES);
-        elements.map(|element| self.term_at(*element, level, room)).collect::<Vec<_>>().join(separator)
+        elements.map(|element| self.term_at(*element, level, room)).collect_vec().join(separator)
     }
 
     fn by_row(&mut self, term: NodeId, row: &Production, room: &mut usize) -> String {
@@ -65,9 +65,9 @@ impl Presenter<'_> {
             Kind::Declared => {
                 let slot = |sort| if grammar.is_in_tree(sort) { Slot::Term } else { Slot::Annotation };
                 let parts = row.slots.iter().zip(program.tree.declared_parts(grammar, term));
-                parts.map(|(own, part)| (slot(own.sort), part.0)).collect()
+                parts.map(|(own, part)| (slot(own.sort), part.0)).collect_vec()
             }
-            kind => kind.slots().iter().copied().zip(node.slots).collect(),
+            kind => kind.slots().iter().copied().zip(node.slots).collect_vec(),
         };
         let mut text = String::new();
         for (part, is_spaced) in &row.parts {

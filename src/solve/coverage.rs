@@ -3,7 +3,7 @@
 //! Any value can have type `?`, so at that type no case is ever missing and a catch-all is never unreachable.
 
 use super::state::Solver;
-use crate::support::{Arrange, Map, deep};
+use crate::support::{Arrange, CollectVec, Map, deep};
 use crate::syntax::{Diagnostic, Kind, NodeId, Span, Symbol, Tree};
 use crate::types::{ConstructorId, DataId, DataTable, Head, TypeId};
 
@@ -56,7 +56,7 @@ impl Solver<'_> {
         matches.arrange_by(|(term, _)| *term);
         // A rule may check one `match` at several types, as for each case of a union.
         for checks in matches.chunk_by(|first, second| first.0 == second.0) {
-            let scrutinees: Vec<_> = checks.iter().map(|(_, ty)| *ty).collect();
+            let scrutinees = checks.iter().map(|(_, ty)| *ty).collect_vec();
             let coverage = Coverage { solver: self, tree, data, seeks_missing: false, effort: 0 };
             let warnings = coverage.warnings(checks[0].0, &scrutinees);
             self.diagnostics.extend(warnings);
@@ -145,7 +145,7 @@ impl Coverage<'_, '_> {
         let Some((first, rest)) = row.split_last() else { return Vec::new() };
         let alternatives = self.alternatives(*first);
         self.effort += alternatives.len() * rest.len();
-        alternatives.into_iter().map(|first| [rest, &[first]].concat()).collect()
+        alternatives.into_iter().map(|first| [rest, &[first]].concat()).collect_vec()
     }
 
     fn case(&self, pattern: Option<NodeId>) -> Option<Case> {
@@ -169,9 +169,9 @@ impl Coverage<'_, '_> {
             |id: ConstructorId| self.data.constructor(id).owner.is_none_or(|owner| self.data.data(owner).open);
         let mut fields: Row = match (self.case(*first), case.0) {
             (None, _) => vec![None; case.1],
-            (Some(own), _) if own == case => self.tree.subterms((*first)?).map(Some).collect(),
+            (Some(own), _) if own == case => self.tree.subterms((*first)?).map(Some).collect_vec(),
             (Some(own), Test::Constructor(id)) if own == (Test::AnyConstructor, case.1) && is_open(id) => {
-                self.tree.subterms((*first)?).map(Some).collect()
+                self.tree.subterms((*first)?).map(Some).collect_vec()
             }
             _ => return None,
         };
@@ -213,14 +213,14 @@ impl Coverage<'_, '_> {
             Head::Data(id) => {
                 let constructors = self.data.data(id).constructors.iter();
                 (
-                    constructors.map(|(id, fields)| (Test::Constructor(*id), fields.len())).collect(),
+                    constructors.map(|(id, fields)| (Test::Constructor(*id), fields.len())).collect_vec(),
                     !self.data.data(id).open,
                 )
             }
             Head::Variant => {
                 let (fields, tail) = self.labels(ty);
                 let is_closed = tail == TypeId::EMPTY_ROW || tail == TypeId::UNKNOWN && self.seeks_missing;
-                (fields.into_iter().map(|(label, _)| (Test::Variant(label), 1)).collect(), is_closed)
+                (fields.into_iter().map(|(label, _)| (Test::Variant(label), 1)).collect_vec(), is_closed)
             }
             _ => (Vec::new(), false),
         }
@@ -251,14 +251,14 @@ impl Coverage<'_, '_> {
             return self.spread(&candidate).into_iter().find_map(|one| self.useful(rows, one, types.clone()));
         }
         if !rows.iter().all(|row| self.starts_plainly(row)) {
-            let rows: Vec<_> = rows.iter().flat_map(|row| self.spread(row)).collect();
+            let rows = rows.iter().flat_map(|row| self.spread(row)).collect_vec();
             return self.useful(&rows, candidate, types);
         }
         let ty = self.resolve(types.pop()?);
         if let Some(case) = self.case(*candidate.last()?) {
             return self.useful_as(rows, &candidate, &types, ty, case);
         }
-        let mut present: Vec<Case> = rows.iter().filter_map(|row| self.case(*row.last()?)).collect();
+        let mut present = rows.iter().filter_map(|row| self.case(*row.last()?)).collect_vec();
         present.dedup();
         let (cases, are_all): (Vec<Case>, bool) =
             if present.is_empty() { (Vec::new(), false) } else { self.cases(ty, &present) };
@@ -268,7 +268,7 @@ impl Coverage<'_, '_> {
             return cases.into_iter().find_map(|case| self.useful_as(rows, &candidate, &types, ty, case));
         }
         let others = rows.iter().filter_map(|row| row.split_last()).filter(|(first, _)| self.case(**first).is_none());
-        let others: Vec<Row> = others.map(|(_, rest)| rest.to_vec()).collect();
+        let others = others.map(|(_, rest)| rest.to_vec()).collect_vec();
         self.effort += others.len() * candidate.len();
         candidate.pop();
         let mut example = deep(|| self.useful(&others, candidate, types))?;
@@ -294,11 +294,11 @@ impl Coverage<'_, '_> {
         if case.0 == Test::Record {
             return self.useful_as_record(rows, candidate, types, ty);
         }
-        let rows: Vec<Row> = rows.iter().filter_map(|row| self.specialize(row, case)).collect();
+        let rows = rows.iter().filter_map(|row| self.specialize(row, case)).collect_vec();
         let candidate = self.specialize(candidate, case)?;
-        let types: Vec<TypeId> = types.iter().copied().chain(self.field_types(ty, case).into_iter().rev()).collect();
+        let types = types.iter().copied().chain(self.field_types(ty, case).into_iter().rev()).collect_vec();
         let mut example = deep(|| self.useful(&rows, candidate, types))?;
-        let fields: Vec<String> = example.drain(example.len() - case.1..).rev().collect();
+        let fields = example.drain(example.len() - case.1..).rev().collect_vec();
         example.push(if self.seeks_missing { self.write(case.0, fields) } else { String::new() });
         Some(example)
     }
@@ -320,28 +320,30 @@ impl Coverage<'_, '_> {
         let row = (self.solver.types.head(ty) == Head::Record).then(|| self.solver.types.part(ty, 0));
         let known = numbered(row.map(|row| self.solver.types.fields(row).0).unwrap_or_default());
         let own = self.record_fields(candidate)?;
-        let mut rows: Vec<_> = rows.iter().filter_map(|row| Some((row, self.record_fields(row)?))).collect();
+        let mut rows = rows.iter().filter_map(|row| Some((row, self.record_fields(row)?))).collect_vec();
         // Behind `?` a field may be absent, and then a pattern that has it fails.
         let is_there = |field: &Field| self.seeks_missing || known.contains_key(field) || own.contains_key(field);
         rows.retain(|(_, fields)| fields.keys().all(is_there));
-        let mut columns: Vec<_> =
-            rows.iter().flat_map(|(_, fields)| fields.keys()).chain(own.keys()).copied().collect();
+        let mut columns = rows.iter().flat_map(|(_, fields)| fields.keys()).chain(own.keys()).copied().collect_vec();
         columns.arrange_by(|column| std::cmp::Reverse(*column));
         columns.dedup();
         self.effort += (rows.len() + 1) * (columns.len() + candidate.len());
         let opened = |row: &Row, fields: &Map<Field, NodeId>| -> Row {
-            row[..row.len() - 1].iter().copied().chain(columns.iter().map(|field| fields.get(field).copied())).collect()
+            row[..row.len() - 1]
+                .iter()
+                .copied()
+                .chain(columns.iter().map(|field| fields.get(field).copied()))
+                .collect_vec()
         };
-        let rows: Vec<_> =
-            rows.iter().filter(|_| self.effort <= EFFORT).map(|(row, fields)| opened(row, fields)).collect();
+        let rows = rows.iter().filter(|_| self.effort <= EFFORT).map(|(row, fields)| opened(row, fields)).collect_vec();
         let field_types = columns.iter().map(|field| known.get(field).copied().unwrap_or(TypeId::UNKNOWN));
-        let types = types.iter().copied().chain(field_types).collect();
+        let types = types.iter().copied().chain(field_types).collect_vec();
         let mut example = deep(|| self.useful(&rows, opened(candidate, &own), types))?;
         let names = &self.solver.program.environment.names;
         let fields = columns.iter().zip(example.drain(example.len() - columns.len()..)).rev();
-        let fields: Vec<_> = fields
+        let fields = fields
             .map(|((label, _), field)| format!("{} = {}", names.text(*label), field.trim_start_matches('\0')))
-            .collect();
+            .collect_vec();
         example.push(format!("{{{}}}", fields.join(", ")));
         Some(example)
     }
@@ -352,7 +354,7 @@ impl Coverage<'_, '_> {
         let atom = |field: &String| field.strip_prefix('\0').map_or(field.clone(), |inner| format!("({inner})"));
         let applied = |head: String| match fields.is_empty() {
             true => head,
-            false => format!("\0{head} {}", fields.iter().map(atom).collect::<Vec<String>>().join(" ")),
+            false => format!("\0{head} {}", fields.iter().map(atom).collect_vec().join(" ")),
         };
         match test {
             Test::Constructor(id) if self.data.constructor(id).owner == Some(DataId::LIST) => match &fields[..] {
@@ -364,7 +366,7 @@ impl Coverage<'_, '_> {
             Test::Constructor(id) => applied(names.text(self.data.constructor(id).name).to_owned()),
             Test::AnyConstructor => applied("??".to_owned()),
             Test::Variant(label) => applied(format!("#{}", names.text(label))),
-            Test::Tuple => format!("({})", fields.iter().map(bare).collect::<Vec<String>>().join(", ")),
+            Test::Tuple => format!("({})", fields.iter().map(bare).collect_vec().join(", ")),
             Test::Literal(Kind::Bool, bits) => (bits == 1).to_string(),
             Test::Literal(Kind::Unit, _) => "()".to_owned(),
             Test::Literal(Kind::Int, bits) => (bits as i64).to_string(),

@@ -3,6 +3,7 @@
 use super::derivation::GoalId;
 use super::state::{Index, Solver, Ways};
 use crate::rules::{Pattern, Premise};
+use crate::support::CollectVec;
 use crate::types::{Flags, Head, TypeId};
 
 /// A list with fewer nodes is searched each time.
@@ -47,7 +48,7 @@ impl Solver<'_> {
         }
         let types = &self.types;
         let index = index.get_or_insert_with(|| {
-            let (mut index, prefixes) = (Index::default(), types.prefixes(list).collect::<Vec<_>>());
+            let (mut index, prefixes) = (Index::default(), types.prefixes(list).collect_vec());
             for prefix in prefixes.into_iter().rev() {
                 let entry = types.split_last(prefix).map(|(_, entry)| entry);
                 let key = entry.and_then(|entry| place.map_or(Some(entry), |at| types.parts(entry).get(at).copied()));

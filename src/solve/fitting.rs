@@ -5,7 +5,7 @@
 use super::derivation::Goal;
 use super::state::Solver;
 use crate::scope::{BinderId, Hole};
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::{Diagnostic, Kind, NodeId, Span, Symbol};
 use crate::types::{Flags, Head, TypeId};
 
@@ -33,12 +33,12 @@ impl Solver<'_> {
         // Every name fits a type that nothing constrains, and the prelude's would say nothing.
         let is_open = matches!(self.types.head(ty), Head::Existential(_) | Head::Unknown);
         let candidates = hole.scope.iter().filter(|binder| !is_open || binder.index() >= program.inherited_binders);
-        let mut candidates: Vec<_> = candidates.collect();
+        let mut candidates = candidates.collect_vec();
         // The prelude's polymorphic names fit much, so they come last.
         let is_general = |binder: &BinderId| self.types.has(self.binder_types[binder.index()], Flags::FORALL);
         candidates.arrange_by(|binder| binder.index() < program.inherited_binders && is_general(binder));
-        let fits: Vec<_> =
-            candidates.into_iter().filter(|binder| self.fits(**binder, ty, span)).take(MOST_FITS + 1).collect();
+        let fits =
+            candidates.into_iter().filter(|binder| self.fits(**binder, ty, span)).take(MOST_FITS + 1).collect_vec();
         let mut printer = self.message_printer();
         let wanted = printer.print(ty);
         let mut lines: Vec<_> = (fits.iter().take(MOST_FITS))
@@ -46,7 +46,7 @@ impl Solver<'_> {
                 let name = program.environment.names.text(program.environment.binders[binder.index()].name);
                 format!("\n  {name} : {}", printer.print(self.binder_types[binder.index()]))
             })
-            .collect();
+            .collect_vec();
         lines.extend((fits.len() > MOST_FITS).then(|| "\n  …".to_owned()));
         let mut error = Diagnostic::error("hole", span, format!("the hole `{name}` has type `{wanted}`"));
         error.notes.extend((!hole.scope.is_empty()).then(|| match fits[..] {

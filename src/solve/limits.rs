@@ -3,7 +3,7 @@
 use super::derivation::GoalId;
 use super::state::Solver;
 use crate::rules::{JudgmentId, Operation, RuleId};
-use crate::support::{Arrange, Map, counted};
+use crate::support::{Arrange, CollectVec, Map, counted};
 use crate::syntax::{Diagnostic, LIMIT, NodeId, Span};
 
 /// This many visits to the nodes of types cost as much as one goal.
@@ -132,14 +132,14 @@ impl Solver<'_> {
             fired.for_each(|(clause, count)| *uses.entry(self.rules.clause(clause).rule).or_default() += count);
         }
         let most = uses.values().copied().max().unwrap_or(0);
-        let mut frequent: Vec<_> = uses
+        let mut frequent = uses
             .into_iter()
             .filter(|(_, count)| count * if is_loop { 4 } else { 8 } > most)
             .map(|(id, _)| id)
-            .collect();
+            .collect_vec();
         frequent.arrange();
-        let names: Vec<_> = frequent.iter().take(12).map(|id| self.rules.rules[id.index()].name.as_str()).collect();
-        let listed = names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
+        let names = frequent.iter().take(12).map(|id| self.rules.rules[id.index()].name.as_str()).collect_vec();
+        let listed = names.iter().map(|name| format!("`{name}`")).collect_vec().join(", ");
         let message = match is_loop {
             true => format!("{stopped}: the derivation loops through {listed}"),
             false if names.is_empty() => stopped.to_owned(),

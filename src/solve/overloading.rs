@@ -3,7 +3,7 @@
 
 use super::derivation::Status;
 use super::state::{Cell, Equality, Overload, Place, Solver};
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::Diagnostic;
 use crate::types::{Flags, Head, TypeId};
 
@@ -19,7 +19,7 @@ impl Solver<'_> {
     }
 
     pub(super) fn decide_all_overloads(&mut self) {
-        let mut definitions: Vec<_> = self.overloads.waiting.keys().copied().filter(|_| !self.halted).collect();
+        let mut definitions = self.overloads.waiting.keys().copied().filter(|_| !self.halted).collect_vec();
         definitions.arrange();
         definitions.into_iter().for_each(|definition| self.decide_overloads(definition, None));
     }
@@ -65,7 +65,7 @@ impl Solver<'_> {
     #[cold]
     fn no_such_overload(&self, overload: Overload, ty: TypeId, choices: &[TypeId]) -> Diagnostic {
         let mut printer = self.message_printer();
-        let choices: Vec<_> = choices.iter().map(|choice| format!("`{}`", printer.print(*choice))).collect();
+        let choices = choices.iter().map(|choice| format!("`{}`", printer.print(*choice))).collect_vec();
         let label = format!("expected one of {}, found `{}`", choices.join(", "), printer.print(ty));
         let span = self.program.tree[overload.subject].span;
         let mut error = Diagnostic::error("mismatch", span, format!("mismatched types: {label}")).with_label(label);

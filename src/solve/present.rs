@@ -3,7 +3,7 @@
 use super::derivation::{Derivation, GoalId, Status};
 use crate::rules::{Mode, Operation, Pattern, Premise, Primitive, RuleSet, Sort, TextPiece};
 use crate::scope::Program;
-use crate::support::{Arrange, abbreviate};
+use crate::support::{Arrange, CollectVec, abbreviate};
 use crate::syntax::grammar::is_word_character;
 use crate::syntax::{Kind, NodeId, Source, Span, Symbol};
 use crate::types::{ConstructorId, DataId, Head, Printer, TypeId};
@@ -53,7 +53,7 @@ impl<'a> Presenter<'a> {
     pub fn goal(&mut self, id: GoalId) -> String {
         let judgment = self.rules.judgment(self.derivation[id].judgment);
         // An environment has its names from the outside in, so it says best which of two is the user's own.
-        let mut values: Vec<_> = judgment.type_slots().map(|slot| TypeId(self.derivation.slots(id)[slot])).collect();
+        let mut values = judgment.type_slots().map(|slot| TypeId(self.derivation.slots(id)[slot])).collect_vec();
         values.arrange_by(|value| !self.printer.is_list(*value));
         self.printer.forget_names();
         self.printer.reserve_names(&values);
@@ -106,7 +106,7 @@ impl<'a> Presenter<'a> {
             (value != TypeId::INT || !self.rules.is_language())
                 && !matches!(self.printer.types().head(value), Head::Frame(_))
         };
-        values.filter(|(_, value)| is_written(*value)).collect()
+        values.filter(|(_, value)| is_written(*value)).collect_vec()
     }
 
     /// Part of a premise, with values for the metavariables that have them.

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::derivation::{Goal, GoalId};
 use super::state::{Place, Premises, Proof, ProofId, Solver};
+use crate::support::CollectVec;
 use crate::types::TypeId;
 
 /// Shared answers make a DAG, and its tree is cut off after this many goals.
@@ -24,7 +25,7 @@ impl Solver<'_> {
             own.reverse();
             premises[parent.index() - root.index()].push((premise, self.keep_goal(id, own)));
         }
-        premises.swap_remove(0).into_iter().rev().collect()
+        premises.swap_remove(0).into_iter().rev().collect_vec()
     }
 
     fn keep_goal(&mut self, id: GoalId, premises: Premises) -> ProofId {

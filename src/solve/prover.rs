@@ -5,6 +5,7 @@ use super::state::{Bounds, Configuration, Place, Progress, ProofId, Reduction, S
 use super::unifier::Unifier;
 use crate::rules::{ClauseId, JudgmentId, JudgmentKind, Mode, Operation, Primitive, RuleSet, Sort, Strategy};
 use crate::scope::Program;
+use crate::support::CollectVec;
 use crate::syntax::grammar::CategoryId;
 use crate::syntax::{Diagnostic, NodeId, Source};
 use crate::types::{Flags, Mark, Printer, Terms, TypeId, Types};
@@ -283,7 +284,7 @@ impl<'a> Prover<'a> {
             },
         );
         proofs.into_iter().for_each(|proof| self.solver.graft(proof, GoalId::NONE, Place::FIRST));
-        let answers = found.iter().map(|answer| self.solver.instance(answer, false, near).to_vec()).collect();
+        let answers = found.iter().map(|answer| self.solver.instance(answer, false, near).to_vec()).collect_vec();
         (answers, self.unless_halted(()))
     }
 
@@ -331,7 +332,7 @@ impl<'a> Prover<'a> {
                 .into_iter()
                 .zip(&clause.holds_type)
                 .map(|(value, is_type)| if *is_type { solver.solved(TypeId(value)).0 } else { value });
-            counterexample = Some(solved.collect());
+            counterexample = Some(solved.collect_vec());
             proof = solver.recording.then(|| solver.keep_proof(root, &[]));
             false
         });

@@ -2,7 +2,7 @@
 
 use super::state::Solver;
 use crate::scope::BinderId;
-use crate::support::{Map, Set, deep};
+use crate::support::{CollectVec, Map, Set, deep};
 use crate::syntax::grammar::{CategoryId, Class, LayerId};
 use crate::syntax::{Kind, Node, NodeId, Slot, Span, Symbol, Tree};
 
@@ -32,7 +32,7 @@ impl Solver<'_> {
 
     fn bound_by(&self, term: NodeId) -> Vec<BinderId> {
         let binders = self.program.tree.binders(&self.rules.grammar, term);
-        binders.into_iter().map(|binder| self.program.binder_of(binder)).collect()
+        binders.into_iter().map(|binder| self.program.binder_of(binder)).collect_vec()
     }
 
     fn free_variables(&mut self, term: NodeId, done: &mut Map<NodeId, Set<BinderId>>) -> Set<BinderId> {
@@ -164,7 +164,7 @@ fn with_subterms(tree: &Tree, term: NodeId, mut change: impl FnMut(usize, NodeId
         match slot {
             Slot::Term => slots[at] = changed(&NodeId(slots[at])).0,
             Slot::Terms => {
-                let elements: Vec<_> = tree.list_at(term, at).iter().map(&mut changed).collect();
+                let elements = tree.list_at(term, at).iter().map(&mut changed).collect_vec();
                 if elements != tree.list_at(term, at) {
                     slots[at] = tree.build_list(&elements).0;
                 }

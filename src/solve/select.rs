@@ -8,7 +8,7 @@ use crate::rules::{
     Clause, ClauseId, ClauseIndex, JudgmentId, Keyed, Load, Pattern, Premise, Primitive, Sort, Within, key_of_built_in,
     key_of_head, key_of_kind,
 };
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::{Kind, NodeId};
 use crate::types::{Head, TypeId};
 
@@ -256,7 +256,7 @@ impl<'a> Solver<'a> {
     #[inline(never)]
     fn offer_hint(&mut self, frame: usize, pattern: &Pattern) -> bool {
         let unused = self.hints.iter().rev().filter_map(|hint| Some((*hint, *self.cells.get(&Cell::Hint(*hint))?)));
-        let unused: Vec<(NodeId, TypeId)> = unused.collect();
+        let unused = unused.collect_vec();
         self.types.work += self.hints.len() as u64;
         let mut untried = unused.into_iter().enumerate().skip(self.search.skipped_hints);
         let offered = untried.find(|(_, (_, ty))| self.matches(frame, pattern, ty.0));

@@ -8,7 +8,7 @@ use super::state::{
     Waiter, WaiterId,
 };
 use crate::rules::{JudgmentId, Mode, Sort};
-use crate::support::{deep, hash_of};
+use crate::support::{CollectVec, deep, hash_of};
 use crate::syntax::NodeId;
 use crate::types::TypeId;
 
@@ -136,7 +136,7 @@ impl Solver<'_> {
     fn expand(&mut self, id: TableId) -> Vec<Fact> {
         let table = &self.tables.tables[id.index()];
         if table.is_complete {
-            return table.answers.iter().map(|answer| Fact::Found(id, *answer)).collect();
+            return table.answers.iter().map(|answer| Fact::Found(id, *answer)).collect_vec();
         }
         let (judgment, goal, subject) = (table.judgment, table.goal.clone(), table.subject);
         self.gather(id, Premises::new(), |solver| {

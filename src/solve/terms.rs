@@ -3,7 +3,7 @@
 use super::derivation::GoalId;
 use super::state::{Cell, Solver};
 use crate::rules::{Expression, Pattern, Sort};
-use crate::support::{Map, Set};
+use crate::support::{CollectVec, Map, Set};
 use crate::syntax::grammar::CategoryId;
 use crate::syntax::{Kind, NodeId, Slot, Span, Symbol};
 use crate::types::{Head, TypeId};
@@ -14,11 +14,11 @@ impl Solver<'_> {
         let tree = &self.program.tree;
         let span = tree[self.derivation[id].subject].span;
         let mut values = |parts: &[Expression]| -> Vec<u32> {
-            parts.iter().map(|part| self.evaluate(id, frame, level, part)).collect()
+            parts.iter().map(|part| self.evaluate(id, frame, level, part)).collect_vec()
         };
         match expression {
             Expression::Literal(kind, bits) => tree.build(*kind, span, [*bits as u32, (bits >> 32) as u32, 0, 0]).0,
-            Expression::Terms(parts) => tree.build_list(&values(parts).into_iter().map(NodeId).collect::<Vec<_>>()).0,
+            Expression::Terms(parts) => tree.build_list(&values(parts).into_iter().map(NodeId).collect_vec()).0,
             Expression::Term(kind, parts) => {
                 let mut slots = [0; 4];
                 for (at, (slot, value)) in kind.slots().iter().zip(values(parts)).enumerate() {
@@ -149,10 +149,7 @@ impl Solver<'_> {
         match slot {
             Slot::Annotation => annotation(&TypeId(value)).0,
             Slot::Annotations => {
-                self.program
-                    .tree
-                    .build_list(&self.types.parts(TypeId(value)).iter().map(annotation).collect::<Vec<_>>())
-                    .0
+                self.program.tree.build_list(&self.types.parts(TypeId(value)).iter().map(annotation).collect_vec()).0
             }
             _ => value,
         }

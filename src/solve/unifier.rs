@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use ena::unify::{InPlace, InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
 
-use crate::support::{Arrange, Set};
+use crate::support::{Arrange, CollectVec, Set};
 use crate::syntax::NodeId;
 use crate::syntax::grammar::CategoryId;
 use crate::types::{ExistentialId, Flags, Head, Parts, Solutions, TypeId, Types, Visit};
@@ -352,7 +352,7 @@ impl Unifier {
     }
 
     fn flood(&mut self, types: &Types) {
-        let marked: Vec<(TypeId,)> = self.unmarked.drain(..).map(|ty| (ty,)).collect();
+        let marked = self.unmarked.drain(..).map(|ty| (ty,)).collect_vec();
         ascent::ascent_run! {
             #![ds(crate::support::relation)]
             /// Every existential in `type` is gradual.

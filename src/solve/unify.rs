@@ -1,7 +1,7 @@
 //! Solves one equality.
 
 use super::unifier::{Bound, Class, UNSHARED_VISITS, Unifier};
-use crate::support::Set;
+use crate::support::{CollectVec, Set};
 use crate::syntax::{NodeId, Symbol};
 use crate::types::{Demands, Flags, Head, Terms, TypeId, Types};
 
@@ -99,7 +99,7 @@ impl Unifier {
     /// Two binding forms with the same names for their binders. No existential so far can mention a new one.
     fn align(&mut self, types: &mut Types, forms: [TypeId; 2]) -> Option<[TypeId; 2]> {
         let (signature, mut forms) = (types.shared_signature(), forms.map(|form| self.apply(types, form)));
-        let binders: Vec<_> = types.binding_slots(forms[0])?.iter().map(|slot| slot.is_binder).collect();
+        let binders = types.binding_slots(forms[0])?.iter().map(|slot| slot.is_binder).collect_vec();
         for binder in (0..binders.len()).filter(|at| binders[*at]) {
             let [lefts, rights] = forms.map(|form| types.binder_names(types.part(form, binder)));
             for (left, right) in lefts.into_iter().zip(rights).filter(|(left, right)| left != right) {

@@ -1,5 +1,6 @@
 //! Small pieces that know nothing about type systems.
 
+mod collecting;
 mod hashing;
 mod interrupt;
 mod limits;
@@ -12,6 +13,7 @@ use std::cell::Cell;
 
 use unicode_width::UnicodeWidthStr;
 
+pub use collecting::CollectVec;
 pub use hashing::{Map, Set, hash_of};
 pub use interrupt::Interrupt;
 pub use limits::Limits;

@@ -4,6 +4,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::diagnostic::Diagnostic;
 use super::source::{Source, Span};
+use crate::support::CollectVec;
 
 /// A file's text, with its line ends as they were, and what is needed to write it back.
 pub struct Decoded {
@@ -74,9 +75,9 @@ impl Decoded {
     pub fn encode(&self, text: &str) -> Option<Vec<u8>> {
         let marked = format!("{}{text}", if self.has_mark { "\u{feff}" } else { "" });
         if self.encoding == UTF_16LE {
-            Some(marked.encode_utf16().flat_map(u16::to_le_bytes).collect())
+            Some(marked.encode_utf16().flat_map(u16::to_le_bytes).collect_vec())
         } else if self.encoding == UTF_16BE {
-            Some(marked.encode_utf16().flat_map(u16::to_be_bytes).collect())
+            Some(marked.encode_utf16().flat_map(u16::to_be_bytes).collect_vec())
         } else {
             let (bytes, _, lossy) = self.encoding.encode(&marked);
             (!lossy).then(|| bytes.into_owned())

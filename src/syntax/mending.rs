@@ -6,6 +6,7 @@
 
 use super::diagnostic::Diagnostic;
 use super::source::Span;
+use crate::support::CollectVec;
 
 const MOST_ERRORS: usize = 50;
 /// An edit has to let this many of the text's own tokens be read.
@@ -81,7 +82,7 @@ pub(super) fn later_errors<G: Mendable>(grammar: &mut G, tokens: Vec<G::Token>, 
             better => better.unwrap_or_default(),
         };
     }
-    errors.into_iter().skip(1).collect()
+    errors.into_iter().skip(1).collect_vec()
 }
 
 /// Whether it is the same place, or the same habit again in one line, as in `[1; 2; 3]`.

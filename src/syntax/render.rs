@@ -4,6 +4,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::diagnostic::{Diagnostic, Severity};
 use super::source::{Source, Span};
+use crate::support::CollectVec;
 
 /// A span that runs over more lines than this is marked on its first line only.
 const MOST_LINES: usize = 6;
@@ -14,11 +15,11 @@ impl Diagnostic {
         let mut group = Group::with_title(level.primary_title(printable(&self.message)).id(self.code));
         let primary = self.span.map(|span| (span, self.label.as_str(), AnnotationKind::Primary));
         let related = self.related.iter().map(|(span, label)| (*span, label.as_str(), AnnotationKind::Context));
-        let marks: Vec<(Span, &str, AnnotationKind)> = primary
+        let marks = primary
             .into_iter()
             .chain(related)
             .map(|(span, label, kind)| (shortened(source, span), label, kind))
-            .collect();
+            .collect_vec();
         // The renderer reads all the text that it is given, so it gets only the lines that matter.
         if let Some(all) = marks.iter().map(|(span, ..)| *span).reduce(Span::to) {
             let first_line = source.line_of(all.start);

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use crate::support::abbreviate;
+use crate::support::{CollectVec, abbreviate};
 
 /// A range of bytes in a [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -81,7 +81,7 @@ impl Source {
 
     fn line_starts(&self) -> &[u32] {
         self.line_starts.get_or_init(|| {
-            std::iter::once(0).chain(self.text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect()
+            std::iter::once(0).chain(self.text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect_vec()
         })
     }
 
@@ -98,7 +98,7 @@ impl Source {
     pub fn position(&self, span: Span) -> Position {
         let line = self.line_of(span.start);
         let continuations: &[u32] = self.continuations.get_or_init(|| {
-            (0..self.text.len() as u32).filter(|at| !self.text.is_char_boundary(*at as usize)).collect()
+            (0..self.text.len() as u32).filter(|at| !self.text.is_char_boundary(*at as usize)).collect_vec()
         });
         let characters_before = |offset: u32| offset as usize - continuations.partition_point(|at| *at < offset);
         Position { line, column: characters_before(span.start) - characters_before(self.line_span(line).start) + 1 }

@@ -4,6 +4,7 @@ use super::grammar::{FormId, Signature};
 use super::names::Symbol;
 use super::node::{Built, Kind, Node, NodeId, Slot};
 use super::source::Span;
+use crate::support::CollectVec;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Name {
@@ -99,7 +100,7 @@ impl Tree {
     pub fn declared_parts(&self, signature: &Signature, id: NodeId) -> Vec<NodeId> {
         let mut lists = [2, 1].map(|slot| self.list_at(id, slot).iter());
         let slots = signature[FormId(self[id].slots[0])].slots.iter();
-        slots.filter_map(|slot| lists[usize::from(signature.is_in_tree(slot.sort))].next().copied()).collect()
+        slots.filter_map(|slot| lists[usize::from(signature.is_in_tree(slot.sort))].next().copied()).collect_vec()
     }
 
     /// The variables that a resolved term itself binds.
@@ -110,7 +111,7 @@ impl Tree {
             Kind::Match => self.list_at(id, 1).to_vec(),
             Kind::Declared => {
                 let parts = signature[FormId(self[id].slots[0])].slots.iter().zip(self.declared_parts(signature, id));
-                parts.filter(|(slot, _)| slot.is_binder).map(|(_, part)| part).collect()
+                parts.filter(|(slot, _)| slot.is_binder).map(|(_, part)| part).collect_vec()
             }
             _ => Vec::new(),
         };
@@ -152,10 +153,12 @@ impl Tree {
         match self[id].kind {
             Kind::Let => vec![(self[id].child(0), Some(self[id].child(1)))],
             Kind::Val => vec![(self[id].child(0), None)],
-            Kind::LetRec => self.list_at(id, 0).iter().zip(self.list_at(id, 2)).map(|(x, e)| (*x, Some(*e))).collect(),
+            Kind::LetRec => {
+                self.list_at(id, 0).iter().zip(self.list_at(id, 2)).map(|(x, e)| (*x, Some(*e))).collect_vec()
+            }
             Kind::Match if self[self.list_at(id, 2)[0]].kind == Kind::Rest => {
                 let binders = self.binders(Signature::built_in(), id).into_iter().rev();
-                binders.map(|binder| (binder, Some(self[id].child(0)))).collect()
+                binders.map(|binder| (binder, Some(self[id].child(0)))).collect_vec()
             }
             _ => Vec::new(),
         }

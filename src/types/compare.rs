@@ -1,7 +1,7 @@
 //! Compares reported types, which may come from two checks of one program.
 
 use super::store::{Head, TypeId, Types};
-use crate::support::{Arrange, Map, Set};
+use crate::support::{Arrange, CollectVec, Map, Set};
 use crate::syntax::Names;
 
 /// A type with the tables that give it its meaning.
@@ -42,13 +42,13 @@ impl<'a> Placed<'a> {
         match self.types.head(ty) {
             Head::Field(_) => {
                 let (fields, tail) = self.types.fields(ty);
-                let mut parts: Vec<_> = fields.into_iter().map(|(label, ty)| (self.names.text(label), ty)).collect();
+                let mut parts = fields.into_iter().map(|(label, ty)| (self.names.text(label), ty)).collect_vec();
                 parts.arrange_by(|(label, _)| *label);
                 parts.push(("", tail));
                 parts
             }
-            Head::Union | Head::Intersection => self.operands(ty).into_iter().map(|ty| ("", ty)).collect(),
-            _ => self.types.parts(ty).iter().map(|ty| ("", *ty)).collect(),
+            Head::Union | Head::Intersection => self.operands(ty).into_iter().map(|ty| ("", ty)).collect_vec(),
+            _ => self.types.parts(ty).iter().map(|ty| ("", *ty)).collect_vec(),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::state::{Checked, Checker, fault};
 use crate::cast::core::{Pattern, PatternId, TermId, VariableId};
-use crate::support::{Arrange, deep};
+use crate::support::{Arrange, CollectVec, deep};
 use crate::syntax::Symbol;
 use crate::types::{Head, Parts, TypeId};
 
@@ -23,10 +23,10 @@ impl Checker<'_> {
         let [first, second] = patterns.map(|pattern| {
             let mut own = Vec::new();
             self.pattern(pattern, ty, &mut own)?;
-            let mut typed: Vec<_> = own
+            let mut typed = own
                 .into_iter()
                 .filter_map(|variable| Some((variable, self.variables[variable.index()].take()?)))
-                .collect();
+                .collect_vec();
             typed.retain(|(variable, _)| self.core.variables[variable.index()] != Symbol::BLANK);
             typed.arrange();
             Checked::Ok(typed)

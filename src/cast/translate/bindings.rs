@@ -1,8 +1,8 @@
 //! `let`, `let rec` and `val`.
 
 use super::state::Translator;
-use crate::cast::core::{Item, Literal, Pattern, PatternId, RecursiveBinding, Term, TermId, VariableId};
-use crate::support::Arrange;
+use crate::cast::core::{Item, Literal, Pattern, RecursiveBinding, Term, TermId, VariableId};
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::{Kind, NodeId, Symbol};
 use crate::types::{Head, TypeId};
 
@@ -47,9 +47,9 @@ impl Translator<'_> {
         let (program, value) = (self.program, self.term(self.program.tree[id].child(0)));
         let pattern = self.pattern(program.tree.list_at(id, 1)[0]);
         let binders = program.tree.bindings(id).into_iter().map(|(binder, _)| binder);
-        let binders: Vec<_> = binders.filter(|binder| program.tree[*binder].symbol(0) != Symbol::BLANK).collect();
+        let binders = binders.filter(|binder| program.tree[*binder].symbol(0) != Symbol::BLANK).collect_vec();
         let used = |binder: &NodeId| self.add(Term::Variable(self.variables[program.binder_of(*binder).index()], None));
-        let parts: Vec<_> = binders.iter().map(used).collect();
+        let parts = binders.iter().map(used).collect_vec();
         let result = match parts[..] {
             [] => self.add(Term::Literal(Literal::Unit)),
             [only] => only,
@@ -87,7 +87,7 @@ impl Translator<'_> {
         }
         let generalized = self.generalized(&early, group, !late.is_empty());
         if late.is_empty() {
-            return generalized.into_iter().map(|one| Item::Let(one.variable, one.value)).collect();
+            return generalized.into_iter().map(|one| Item::Let(one.variable, one.value)).collect_vec();
         }
         // The late functions see the others' polymorphic types, and the others call them in turn.
         let mut all = self.members(&late, &late_variables);
@@ -96,7 +96,7 @@ impl Translator<'_> {
     }
 
     fn bind_members(&mut self, members: &[Member]) -> Vec<VariableId> {
-        members.iter().map(|member| self.bind(member.binder)).collect()
+        members.iter().map(|member| self.bind(member.binder)).collect_vec()
     }
 
     fn members(&mut self, members: &[Member], variables: &[VariableId]) -> Vec<RecursiveBinding> {
@@ -105,7 +105,7 @@ impl Translator<'_> {
             ty: self.node_type(member.binder),
             value: self.term(member.value),
         };
-        members.iter().zip(variables).map(binding).collect()
+        members.iter().zip(variables).map(binding).collect_vec()
     }
 
     /// A generalised group is monomorphic inside: `let f = /\a. let rec f = … in f`. If the results go into another
@@ -116,13 +116,13 @@ impl Translator<'_> {
         group: Vec<RecursiveBinding>,
         delayed: bool,
     ) -> Vec<RecursiveBinding> {
-        let mut shared: Vec<_> = members.iter().flat_map(|member| member.own).copied().collect();
+        let mut shared = members.iter().flat_map(|member| member.own).copied().collect_vec();
         if members.len() > 1 {
             shared.arrange();
             shared.dedup();
         }
-        let types: Vec<_> = group.iter().map(|one| one.ty).collect();
-        let functions: Vec<_> = group.iter().map(|one| self.add(Term::Variable(one.variable, None))).collect();
+        let types = group.iter().map(|one| one.ty).collect_vec();
+        let functions = group.iter().map(|one| self.add(Term::Variable(one.variable, None))).collect_vec();
         let result = if let [only] = functions[..] { only } else { self.add(Term::Tuple(functions)) };
         let monomorphic = self.add(Term::LetRec(group, result));
         let polymorphic = self.abstract_over(&shared, monomorphic);
@@ -175,16 +175,14 @@ impl Translator<'_> {
 
     /// One function of a generalised group, abstracted over its `own` variables among the `shared` ones.
     fn project(&mut self, group: TermId, shared: &[TypeId], own: &[TypeId], position: usize, count: usize) -> TermId {
-        let renamed: Vec<TypeId> = own.iter().map(|_| self.core.types.fresh_rigid(Symbol::BLANK, 0)).collect();
+        let renamed = own.iter().map(|_| self.core.types.fresh_rigid(Symbol::BLANK, 0)).collect_vec();
         let mut instance = group;
         for variable in shared {
             let witness = own.iter().position(|other| other == variable).map_or(TypeId::UNIT, |at| renamed[at]);
             instance = self.add(Term::TypeApply(instance, witness));
         }
-        let members: Vec<VariableId> =
-            (0..count).map(|at| self.temporary(if at == position { "member" } else { "_" })).collect();
-        let components: Vec<PatternId> =
-            members.iter().map(|member| self.add_pattern(Pattern::Bind(*member))).collect();
+        let members = (0..count).map(|at| self.temporary(if at == position { "member" } else { "_" })).collect_vec();
+        let components = members.iter().map(|member| self.add_pattern(Pattern::Bind(*member))).collect_vec();
         let arm = (self.add_pattern(Pattern::Tuple(components)), self.add(Term::Variable(members[position], None)));
         let selected = self.add(Term::Match(instance, vec![arm], None));
         self.abstract_over(&renamed, selected)

@@ -9,7 +9,7 @@ use super::plan::Wrapper;
 use crate::rules::Runtime;
 use crate::scope::Origin;
 use crate::solve::GoalId;
-use crate::support::deep;
+use crate::support::{CollectVec, deep};
 use crate::syntax::{Kind, Node, NodeId, Span, Symbol};
 use crate::types::{ConstructorId, Head, Parts, TypeId};
 pub use state::Translator;
@@ -110,7 +110,7 @@ impl<'a> Translator<'a> {
     }
 
     fn terms(&mut self, node: NodeId, slot: usize) -> Vec<TermId> {
-        self.program.tree.list_at(node, slot).iter().map(|element| self.term(*element)).collect()
+        self.program.tree.list_at(node, slot).iter().map(|element| self.term(*element)).collect_vec()
     }
 
     fn bare_term(&mut self, id: NodeId) -> TermId {
@@ -194,9 +194,8 @@ impl<'a> Translator<'a> {
         }
         let fields = self.core.data.fields(&mut self.core.types, constructor, ty);
         let fields = fields.unwrap_or_else(|| Parts::from_elem(TypeId::UNKNOWN, arity));
-        let variables: Vec<VariableId> = fields.iter().map(|_| self.temporary("field")).collect();
-        let arguments: Vec<TermId> =
-            variables.iter().map(|variable| self.add(Term::Variable(*variable, None))).collect();
+        let variables = fields.iter().map(|_| self.temporary("field")).collect_vec();
+        let arguments = variables.iter().map(|variable| self.add(Term::Variable(*variable, None))).collect_vec();
         let built = self.add(Term::Construct(constructor, arguments, ty));
         let function = variables
             .into_iter()

@@ -1,10 +1,10 @@
 //! `match` and its patterns.
 
 use super::state::{Translator, literal};
-use crate::cast::core::{Pattern, PatternId, Term, TermId};
+use crate::cast::core::{Pattern, PatternId, Term};
 use crate::cast::plan::Wrapper;
 use crate::solve::GoalId;
-use crate::support::deep;
+use crate::support::{CollectVec, deep};
 use crate::syntax::{Kind, Node, NodeId, Symbol};
 use crate::types::{ConstructorId, Head, TypeId};
 
@@ -12,8 +12,7 @@ impl Translator<'_> {
     pub(super) fn matching(&mut self, id: NodeId) -> Term {
         let scrutinee = self.term(self.program.tree[id].child(0));
         let arms = self.program.tree.list_at(id, 1).iter().zip(self.program.tree.list_at(id, 2));
-        let arms: Vec<(PatternId, TermId)> =
-            arms.map(|(pattern, body)| (self.pattern(*pattern), self.term(*body))).collect();
+        let arms = arms.map(|(pattern, body)| (self.pattern(*pattern), self.term(*body))).collect_vec();
         Term::Match(scrutinee, arms, self.span(id))
     }
 
@@ -38,7 +37,7 @@ impl Translator<'_> {
             Kind::Guarded => 1,
             _ => usize::MAX,
         };
-        let parts: Vec<_> = self.program.tree.subterms(id).take(count).map(|part| self.pattern(part)).collect();
+        let parts = self.program.tree.subterms(id).take(count).map(|part| self.pattern(part)).collect_vec();
         let constructor = ConstructorId(node.slots[0]);
         let pattern = match node.kind {
             Kind::Annotation => return parts[0],

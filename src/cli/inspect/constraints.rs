@@ -10,7 +10,7 @@ use crate::cli::exit::{Exit, Fatal};
 use crate::cli::json;
 use crate::cli::output::{Output, Paint};
 use crate::inspect::{Constraint, Inspection, Stage, State, Variable};
-use crate::support::{Map, Set, counted, padded};
+use crate::support::{CollectVec, Map, Set, counted, padded};
 use crate::syntax::{Span, printable};
 
 /// A list that is longer than this is folded.
@@ -79,7 +79,7 @@ fn indented<'c>(constraints: impl IntoIterator<Item = &'c Constraint<'c>>) -> Ve
         depths.insert(constraint.id, depth);
         (constraint, depth)
     };
-    constraints.into_iter().map(row).collect()
+    constraints.into_iter().map(row).collect_vec()
 }
 
 /// What the solver acted on and what failed, each under the constraint of a typing rule that it came from.
@@ -95,7 +95,11 @@ fn folded<'c>(constraints: &'c [Constraint<'c>]) -> Vec<(&'c Constraint<'c>, usi
     let is_shown = |(constraint, depth): &(&Constraint, usize)| {
         matters(constraint) || *depth == 0 && leading_there.contains(&constraint.id)
     };
-    indented(constraints).into_iter().filter(is_shown).map(|(constraint, depth)| (constraint, depth.min(1))).collect()
+    indented(constraints)
+        .into_iter()
+        .filter(is_shown)
+        .map(|(constraint, depth)| (constraint, depth.min(1)))
+        .collect_vec()
 }
 
 fn listing(inspection: &Inspection, rows: &[(&Constraint, usize)], paint: Paint) -> String {

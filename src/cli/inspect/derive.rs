@@ -10,7 +10,7 @@ use crate::cli::exit::{Exit, Fatal};
 use crate::cli::json;
 use crate::cli::output::{Output, Paint};
 use crate::inspect::{Inspection, Outline, Stage, State, Step, Writer, latex};
-use crate::support::counted;
+use crate::support::{CollectVec, counted};
 use crate::syntax::printable;
 
 /// A subtree that starts this deep is printed afterwards, from the margin.
@@ -117,7 +117,7 @@ fn notes(inspection: &Inspection, step: &Step, writer: &mut Writer) -> Vec<Strin
     let reason =
         inspection.reason(step.goal).map(|reason| format!("at {}: {reason}", inspection.source.position(step.span)));
     let misses = inspection.near_misses(step.goal, writer).into_iter();
-    reason.into_iter().chain(misses.map(|(rule, why)| format!("{} {why}", printable(rule)))).collect()
+    reason.into_iter().chain(misses.map(|(rule, why)| format!("{} {why}", printable(rule)))).collect_vec()
 }
 
 /// A program with several items, or none, has a root of its own above them.

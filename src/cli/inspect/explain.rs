@@ -13,7 +13,7 @@ use crate::cli::{json, run};
 use crate::eval::RunOptions;
 use crate::inspect::{BlameTrace, Conflict, Constraint, Inspection, Member, Stage, State, Writer};
 use crate::pipeline::{Checked, Ending, Run, Verdict};
-use crate::support::{abbreviate, counted};
+use crate::support::{CollectVec, abbreviate, counted};
 use crate::syntax::{Diagnostic, printable};
 
 /// The steps that a program may take to reach its blame, unless `--fuel` says otherwise.
@@ -48,7 +48,7 @@ fn trace<'a>(inspection: &Inspection<'a>, run: Option<&Run>) -> Option<BlameTrac
 fn dead_ends<'a>(subject: &Subject<'a>) -> Vec<Constraint<'a>> {
     let view = subject.view.filter(|(_, focus)| focus.filter.abandoned);
     let constraints = view.into_iter().flat_map(|(inspection, focus)| inspection.constraints(focus, Stage::Before));
-    constraints.filter(|constraint| constraint.state == State::Abandoned && constraint.is_culprit).collect()
+    constraints.filter(|constraint| constraint.state == State::Abandoned && constraint.is_culprit).collect_vec()
 }
 
 fn json_line(subject: &Subject, run: Option<&Run>) -> String {
@@ -133,9 +133,9 @@ pub fn describe(subject: &Subject, run: Option<&Run>) -> String {
 /// The error, with each constraint marked on its source.
 fn drawn(conflict: &Conflict) -> Diagnostic {
     let marks = conflict.members.iter().enumerate().filter(|(at, _)| is_listed(*at, conflict.members.len()));
-    let mut marks: Vec<_> = marks
+    let mut marks = marks
         .map(|(at, Member { constraint, .. })| (constraint.span, format!("({}) {}", at + 1, constraint.text)))
-        .collect();
+        .collect_vec();
     let (span, label) = marks.pop().unzip();
     Diagnostic { span, label: label.unwrap_or_default(), related: marks, notes: Vec::new(), ..conflict.error.clone() }
 }
@@ -148,7 +148,7 @@ fn listed(inspection: &Inspection, conflict: &Conflict) -> String {
         (count, false) => format!("These {count} constraints conflict, though perhaps not all of them are needed:\n"),
     };
     text += &table(&conflict.members, |at, Member { constraint, equalities }| {
-        let equalities: Vec<&str> = equalities.iter().map(|(_, text)| text.as_str()).collect();
+        let equalities = equalities.iter().map(|(_, text)| text.as_str()).collect_vec();
         let needs = if equalities.is_empty() {
             String::new()
         } else {

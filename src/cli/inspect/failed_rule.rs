@@ -11,7 +11,7 @@ use crate::eval::RunOptions;
 use crate::inspect::{FailedRule, Inspection, Instance, State};
 use crate::pipeline::{Checked, Ending};
 use crate::rules::Rule;
-use crate::support::{abbreviate, counted};
+use crate::support::{CollectVec, abbreviate, counted};
 use crate::syntax::{Diagnostic, printable};
 
 const LAST_STEPS: usize = 3;
@@ -23,7 +23,10 @@ pub fn drawn(error: &Diagnostic, failed: &FailedRule) -> Diagnostic {
     let solved = failed.premises.iter().filter(|line| line.state == State::Solved).flat_map(|line| &line.goal);
     let whole = failed.conclusion.goal.as_ref().map(|(_, span)| *span);
     let parts = solved.filter(|(_, span)| Some(*span) != whole && Some(*span) != error.span);
-    Diagnostic { related: parts.map(|(goal, span)| (*span, abbreviate(goal, LABEL_WIDTH))).collect(), ..error.clone() }
+    Diagnostic {
+        related: parts.map(|(goal, span)| (*span, abbreviate(goal, LABEL_WIDTH))).collect_vec(),
+        ..error.clone()
+    }
 }
 
 /// `misses` says why the rules for the failed premise do not apply.
@@ -34,7 +37,7 @@ pub fn describe(inspection: &Inspection, failed: &FailedRule, misses: &str, pain
         None => [first, String::new(), String::new()],
     };
     let bar = Instance { written: "---".to_owned(), goal: None, state: State::Pending };
-    let lines: Vec<_> = premises.iter().chain([&bar, conclusion]).collect();
+    let lines = premises.iter().chain([&bar, conclusion]).collect_vec();
     let rows = table(&lines, |_, line| {
         let sign =
             if line.state == State::Pending { " ".into() } else { mark(line.state, true, Paint { colour: false }) };

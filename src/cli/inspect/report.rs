@@ -11,7 +11,7 @@ use crate::inspect::report::{Cell, Row, page};
 use crate::lab::goals::goal_or_program;
 use crate::pipeline::{Keep, Verdict};
 use crate::rules::RuleSet;
-use crate::support::counted;
+use crate::support::{CollectVec, counted};
 use crate::syntax::printable;
 
 pub fn report(arguments: &Report, output: &mut Output) -> Result<Exit, Fatal> {
@@ -34,7 +34,7 @@ pub fn report(arguments: &Report, output: &mut Output) -> Result<Exit, Fatal> {
         rows.push(row);
         unread.inspect(|error| to_standard_error(error));
     })?;
-    let html = page(&sets.iter().map(|set| set.name.as_str()).collect::<Vec<&str>>(), &rows);
+    let html = page(&sets.iter().map(|set| set.name.as_str()).collect_vec(), &rows);
     match arguments.output.as_ref().filter(|path| path.as_os_str() != "-" && !saving::is_standard_output(path)) {
         Some(path) => {
             saving::save(path, html.as_bytes()).map_err(Fatal::new)?;

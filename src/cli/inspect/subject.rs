@@ -14,7 +14,7 @@ use crate::inspect::{Filter, Focus, Inspection, State};
 use crate::lab::goals::goal_or_program;
 use crate::pipeline::{Checked, Keep, Verdict};
 use crate::rules::RuleSet;
-use crate::support::{counted, nearest};
+use crate::support::{CollectVec, counted, nearest};
 
 /// A checked program and, if it reached the solver, the part of its derivation that was asked for.
 pub struct Subject<'a> {
@@ -129,7 +129,7 @@ impl Subject<'_> {
 
 /// An array that never holds more than one of its elements as a `Value`.
 pub(super) fn json_array(elements: impl Iterator<Item = Value>) -> String {
-    format!("[{}]", elements.map(|element| element.to_string()).collect::<Vec<String>>().join(","))
+    format!("[{}]", elements.map(|element| element.to_string()).collect_vec().join(","))
 }
 
 /// The sign for what became of a goal.

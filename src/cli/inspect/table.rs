@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::support::padded;
+use crate::support::{CollectVec, padded};
 
 /// A cell that is longer than this pushes its own line's other columns out, and not every line's.
 const WIDEST_COLUMN: usize = 56;
@@ -21,12 +21,12 @@ pub fn is_listed(at: usize, length: usize) -> bool {
 
 pub fn table<T>(elements: &[T], cells: impl Fn(usize, &T) -> [String; 3]) -> String {
     let listed = elements.iter().enumerate().filter(|(at, _)| is_listed(*at, elements.len()));
-    let rows: Vec<[String; 3]> = listed.map(|(at, element)| cells(at, element)).collect();
+    let rows: Vec<[String; 3]> = listed.map(|(at, element)| cells(at, element)).collect_vec();
     let [first, second]: [usize; 2] = [0, 1].map(|column| widest(rows.iter().map(|row| row[column].clone())));
-    let mut lines: Vec<String> = rows
+    let mut lines = rows
         .iter()
         .map(|[a, b, c]| format!("  {}  {}  {c}", padded(a, first), padded(b, second)).trim_end().to_owned() + "\n")
-        .collect();
+        .collect_vec();
     if elements.len() > rows.len() {
         lines.insert(
             LONGEST_LIST / 2,

@@ -12,7 +12,7 @@ use crate::cli::rule_files;
 use crate::lab::coverage::{Usage, usage};
 use crate::pipeline::{Keep, Verdict};
 use crate::rules::Rule;
-use crate::support::{counted, padded};
+use crate::support::{CollectVec, counted, padded};
 use crate::syntax::{Span, printable};
 
 #[derive(Args)]
@@ -57,8 +57,7 @@ pub fn coverage(arguments: &Coverage, output: &mut Output) -> Result<Exit, Fatal
     })?;
     let rows = rules.definitions().map(|(id, rule)| (rule, &totals[id.index()]));
     let count = rows.clone().count();
-    let unused: Vec<&str> =
-        rows.clone().filter(|(_, total)| total.fired == 0).map(|(rule, _)| rule.name.as_str()).collect();
+    let unused = rows.clone().filter(|(_, total)| total.fired == 0).map(|(rule, _)| rule.name.as_str()).collect_vec();
     if arguments.format == Format::Json {
         output.line(json!({"set": rules.name, "rules": rows.map(fields).collect::<Value>(), "unused": unused}));
         return Ok(exit);

@@ -11,12 +11,12 @@ use crate::inspect::{Focus, Inspection, Outline, Stage};
 use crate::lab::expectation::written_set;
 use crate::lab::hunt::{Counterexample, Findings, Summary};
 use crate::pipeline::Refutation;
-use crate::support::counted;
+use crate::support::{CollectVec, counted};
 use crate::syntax::printable;
 
 pub fn fields(rules: &str, seed: u64, found: &Findings) -> Value {
     let total = |count: fn(&Summary) -> usize| found.summaries.iter().map(count).sum::<usize>();
-    let names: Vec<_> = found.summaries.iter().map(|summary| summary.name.as_str()).collect();
+    let names = found.summaries.iter().map(|summary| summary.name.as_str()).collect_vec();
     let summary = |own: &Summary| {
         json!({
             "name": own.name, "tried": own.tried, "well_typed": own.met, "unknown": own.unknown,
@@ -60,7 +60,7 @@ pub fn describe(rules: &str, found: &Findings, paint: Paint) -> String {
             None => paint.good("no counterexample"),
         };
         text += &format!("{} of {}: {result} ({})\n", printable(&summary.name), printable(rules), counts(summary));
-        let own: Vec<_> = summary.unfired.iter().map(String::as_str).filter(|rule| !unfired.contains(rule)).collect();
+        let own = summary.unfired.iter().map(String::as_str).filter(|rule| !unfired.contains(rule)).collect_vec();
         if failed.is_none() && summary.met > 0 && !own.is_empty() {
             text += &format!("  not used here: {}\n", printable(&own.join(", ")));
         }
@@ -104,7 +104,7 @@ fn counterexample(found: &Counterexample, paint: Paint) -> String {
 }
 
 fn evidence(refutation: &Refutation, paint: Paint) -> String {
-    let values: Vec<_> = refutation.values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+    let values = refutation.values.iter().map(|(name, value)| format!("{name} = {value}")).collect_vec();
     let mut text = indented(&printable(&values.join("\n")));
     if let Some(inspection) = Inspection::new(&refutation.checked).filter(|own| own.solution.derivation.goals.len() > 1)
     {

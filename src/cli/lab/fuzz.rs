@@ -15,7 +15,7 @@ use crate::cli::output::Output;
 use crate::cli::{progress, rule_files, saving};
 use crate::lab::hunt::{Claim, Settings, hunt, samples};
 use crate::rules::RuleSet;
-use crate::support::nearest;
+use crate::support::{CollectVec, nearest};
 
 /// Without `--count`, a search ends after this many cases or this many seconds.
 const CASES: usize = 1_000_000;
@@ -115,7 +115,7 @@ fn claims(name: Option<&str>, rules: &RuleSet, other: Option<Arc<RuleSet>>) -> R
             vec![claim.clone()]
         }
         (Some("safety"), None) => rule_files::require_reduction(rules).map(|()| vec![Claim::Safety])?,
-        (Some(name), None) => return Err(unknown(name, known.iter().map(|claim| claim.name(rules)).collect())),
+        (Some(name), None) => return Err(unknown(name, known.iter().map(|claim| claim.name(rules)).collect_vec())),
     };
     match claims.first() {
         None => Err(Fatal::new(format!(

@@ -11,6 +11,7 @@ use crate::editor::{Hover, Place, Symbol, SymbolKind, program};
 use crate::lab::expectation::expectations;
 use crate::pipeline::Keep;
 use crate::rules::{RuleDiagnostic, RuleSet};
+use crate::support::CollectVec;
 use crate::syntax::{Diagnostic, Span, printable};
 
 /// An editor is slowed by more, and nobody reads them.
@@ -23,7 +24,7 @@ impl Workspace {
         }
         if document.is_rule_file {
             let is_own = |found: &RuleDiagnostic| found.source.name == document.source.name;
-            let warnings = |set: Arc<RuleSet>| set.warnings().into_iter().filter(is_own).collect();
+            let warnings = |set: Arc<RuleSet>| set.warnings().into_iter().filter(is_own).collect_vec();
             let found = self.set_around(document).map_or_else(|faults| faults, warnings);
             let shown = |own| {
                 if is_own(own) {
@@ -32,10 +33,10 @@ impl Workspace {
                     self.fault_elsewhere(document, None, own)
                 }
             };
-            return found.iter().take(MOST_DIAGNOSTICS).map(shown).collect();
+            return found.iter().take(MOST_DIAGNOSTICS).map(shown).collect_vec();
         }
-        let faulty: Vec<_> =
-            expectations(&document.source, false).into_iter().filter_map(|own| Some(*own.err()?)).collect();
+        let faulty =
+            expectations(&document.source, false).into_iter().filter_map(|own| Some(*own.err()?)).collect_vec();
         match self.check(document, Keep::Verdict) {
             Ok(checked) => checked
                 .diagnostics()
@@ -43,10 +44,12 @@ impl Workspace {
                 .chain(&faulty)
                 .take(MOST_DIAGNOSTICS)
                 .map(|own| self.diagnostic(document, own))
-                .collect(),
-            Err(faults) => {
-                faults.iter().take(1).map(|own| self.fault_elsewhere(document, self.choice(document).1, own)).collect()
-            }
+                .collect_vec(),
+            Err(faults) => faults
+                .iter()
+                .take(1)
+                .map(|own| self.fault_elsewhere(document, self.choice(document).1, own))
+                .collect_vec(),
         }
     }
 
@@ -62,14 +65,14 @@ impl Workspace {
             .iter()
             .map(|note| format!("note: {note}"))
             .chain(found.help.iter().map(|help| format!("help: {help}")));
-        let lines: Vec<_> = [found.message.clone()].into_iter().chain(label).chain(notes).collect();
+        let lines = [found.message.clone()].into_iter().chain(label).chain(notes).collect_vec();
         lsp::Diagnostic {
             range: ruler.range(found.span.unwrap_or(document.source.line_span(1))),
             severity: if found.is_error() { lsp::ERROR } else { lsp::WARNING },
             code: found.code,
             source: "gradus",
             message: printable(&lines.join("\n")),
-            related_information: Some(found.related.iter().map(related).collect()),
+            related_information: Some(found.related.iter().map(related).collect_vec()),
         }
     }
 
@@ -118,7 +121,7 @@ impl Workspace {
             false => self.check(document, Keep::Verdict).map(|checked| program::symbols(&checked)).unwrap_or_default(),
         };
         let ruler = self.files.ruler(&document.source);
-        symbols.into_iter().map(|own| symbol(&ruler, own)).collect()
+        symbols.into_iter().map(|own| symbol(&ruler, own)).collect_vec()
     }
 }
 
@@ -144,6 +147,6 @@ fn symbol(ruler: &Ruler, own: Symbol) -> lsp::Symbol {
         } as u8,
         range: ruler.range(own.extent),
         selection_range: ruler.range(own.name),
-        children: own.members.into_iter().map(|member| symbol(ruler, member)).collect(),
+        children: own.members.into_iter().map(|member| symbol(ruler, member)).collect_vec(),
     }
 }

@@ -11,7 +11,7 @@ use crate::lab::expectation::expectations;
 use crate::lab::goals::goal_or_program;
 use crate::pipeline::{Checked, Keep};
 use crate::rules::{Origin, RuleDiagnostic, RuleSet, SHIPPED, shipped};
-use crate::support::{Interrupt, Limits, Map, Set};
+use crate::support::{CollectVec, Interrupt, Limits, Map, Set};
 use crate::syntax::{Diagnostic, Source, Span};
 
 pub type Loaded = Result<Arc<RuleSet>, Vec<RuleDiagnostic>>;
@@ -106,7 +106,7 @@ impl Workspace {
         let has_file = |set: &Arc<RuleSet>| set.files.iter().any(|own| own.name == file.source.name);
         self.set(&file.source.name).or_else(|faults| {
             let user = |own: &Document| if own.is_rule_file { own.source.name.clone() } else { self.choice(own).0 };
-            let users: Vec<_> = self.files.open.iter().map(user).collect();
+            let users = self.files.open.iter().map(user).collect_vec();
             users.iter().filter_map(|name| self.set(name).ok()).find(has_file).ok_or(faults)
         })
     }

@@ -16,7 +16,7 @@ use crate::lab::goals::goal_or_program;
 use crate::pipeline::{Checked, Ending, Keep, Query, Run, Verdict};
 use crate::rules::RuleSet;
 use crate::scope::Program;
-use crate::support::{Limits, counted, nearest};
+use crate::support::{CollectVec, Limits, counted, nearest};
 use crate::syntax::{Diagnostic, Forms, Lexeme, Names, Parsing, Source, Span, Token, printable};
 
 /// The steps that an entry may take unless `--fuel` says otherwise, so that a loop ends even where nobody can interrupt it.
@@ -169,7 +169,7 @@ impl Session {
             None if checked.verdict == Verdict::Ok => None,
             _ => return reply,
         };
-        let parts: Vec<_> = value.into_iter().chain(checked.type_text()).collect();
+        let parts = value.into_iter().chain(checked.type_text()).collect_vec();
         reply + &printable(&parts.join(" : ")) + "\n"
     }
 
@@ -224,7 +224,7 @@ impl Session {
         let print = |checked: &Checked| checked.printed_core().1.unwrap_or_default();
         let (earlier, all) = (print(&self.check("").0), print(checked));
         let shared = earlier.lines().zip(all.lines()).take_while(|(a, b)| a == b).count();
-        let own: Vec<&str> = all.lines().skip(shared).collect();
+        let own = all.lines().skip(shared).collect_vec();
         printable(own.join("\n").trim()) + "\n"
     }
 

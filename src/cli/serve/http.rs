@@ -4,6 +4,8 @@ use std::io::{ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpStream};
 use std::time::{Duration, Instant};
 
+use crate::support::CollectVec;
+
 const MOST_HEAD: usize = 32 << 10;
 const MOST_HEADERS: usize = 100;
 pub const MOST_BODY: usize = 2 << 20;
@@ -140,7 +142,7 @@ fn head(bytes: &[u8]) -> Result<Option<(Request, usize)>, Response> {
     let httparse::Status::Complete(end) = progress else { return Ok(None) };
     let values = |name: &str| -> Vec<String> {
         let own = parsed.headers.iter().filter(|header| header.name.eq_ignore_ascii_case(name));
-        own.map(|header| String::from_utf8_lossy(header.value).to_ascii_lowercase()).collect()
+        own.map(|header| String::from_utf8_lossy(header.value).to_ascii_lowercase()).collect_vec()
     };
     let length = match (&values("Content-Length")[..], &values("Transfer-Encoding")[..]) {
         ([], []) => 0,

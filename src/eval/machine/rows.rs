@@ -7,6 +7,7 @@ use super::state::{Machine, Values};
 use super::value::{Kind, Value, variant_tag};
 use crate::eval::outcome::{Label, Step};
 use crate::eval::runtime_types::{BUNDLE, pair_by_label};
+use crate::support::CollectVec;
 use crate::syntax::Symbol;
 
 /// Sorted by label, and the newest first among equal labels.
@@ -106,7 +107,7 @@ impl Machine<'_, '_> {
             let is_written = written.contains(&Symbol(value.detail()));
             return if is_written { value } else { self.heap.allocate(variant_tag(BUNDLE), &[value]) };
         }
-        let written: Vec<(Symbol, ())> = written.iter().map(|name| (*name, ())).collect();
+        let written = written.iter().map(|name| (*name, ())).collect_vec();
         let (mut fields, mut rest) = (Fields::new(), Fields::new());
         for (name, field, written) in pair_by_label(&self.fields_of(value), &written) {
             if written.is_some() { &mut fields } else { &mut rest }.extend(field.map(|field| (name, field)));

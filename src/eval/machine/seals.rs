@@ -9,7 +9,7 @@ use super::state::{Machine, SLACK};
 use super::value::{Kind, Value};
 use crate::eval::outcome::{Outcome, Step};
 use crate::eval::runtime_types::rigid_variables;
-use crate::support::{Arrange, Set};
+use crate::support::{Arrange, CollectVec, Set};
 use crate::types::{Head, TypeId};
 
 /// A search reads the whole heap, so each of these many words allows one more seal.
@@ -58,13 +58,13 @@ impl Machine<'_, '_> {
                 _ => {}
             }
         }
-        types.extend(self.coercions.types_in(coercions.into_iter().collect()));
+        types.extend(self.coercions.types_in(coercions.into_iter().collect_vec()));
         for variable in rigid_variables(&self.coercions.types.table, types) {
             if let Head::Rigid(seal) = self.coercions.types.head(variable) {
                 live.insert(seal.0);
             }
         }
-        self.seals.free = self.seals.in_tables.difference(&live).copied().collect();
+        self.seals.free = self.seals.in_tables.difference(&live).copied().collect_vec();
         self.seals.free.arrange_by(|seal| std::cmp::Reverse(*seal));
         let words: usize = places.iter().map(|place| place.len()).sum();
         self.seals.search_at = 2 * live.len() + SLACK + words / WORDS_PER_SEAL;

@@ -6,7 +6,7 @@ use crate::eval::options::BlameStrategy;
 use crate::eval::outcome::{Label, OBJECTS_PER_STEP, Step};
 use crate::eval::primitives::Plain;
 use crate::eval::runtime_types::{BUNDLE, Quantifier, pair_by_label};
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::Symbol;
 use crate::types::{Head, TypeId};
 
@@ -107,14 +107,14 @@ impl Evaluator<'_> {
     ) -> Step<Vec<(Symbol, ValueId)>> {
         let rows = self.types.align_for_cast(from, to);
         if let Some(labels) = rows.labels_to_bundle() {
-            let written: Vec<(Symbol, ())> = labels.into_iter().map(|name| (name, ())).collect();
+            let written = labels.into_iter().map(|name| (name, ())).collect_vec();
             let mut rest: Vec<(Symbol, ValueId)> = Vec::new();
             for (name, field, written) in pair_by_label(&std::mem::take(&mut fields), &written) {
                 if written.is_some() { &mut fields } else { &mut rest }.extend(field.map(|field| (name, field)));
             }
             fields.push((BUNDLE, self.make(Value::Record(rest))));
         }
-        let types: Vec<_> = rows.fields.iter().map(|(name, from, to)| (*name, (*from, *to))).collect();
+        let types = rows.fields.iter().map(|(name, from, to)| (*name, (*from, *to))).collect_vec();
         let mut result: Vec<(Symbol, ValueId)> = Vec::new();
         for (name, field, types) in pair_by_label(&fields, &types) {
             let (source, target) = types.unwrap_or_default();

@@ -17,7 +17,7 @@ use super::outcome::{self, BYTES_PER_STEP, Evaluation, Label, NO_CASE, Step, err
 use super::primitives::{Plain, Primitive, compare, operate};
 use super::runtime_types::{FIRST_SEAL, RuntimeTypes};
 use crate::cast::core::{Core, Item, RecursiveBinding, Site, SiteId, Term, TermId, VariableId};
-use crate::support::{Map, deep};
+use crate::support::{CollectVec, Map, deep};
 use crate::syntax::{Operator, Span, Symbol};
 use crate::types::TypeId;
 use state::{Evaluator, Next};
@@ -36,7 +36,7 @@ pub fn run(core: &Core, options: RunOptions) -> Evaluation {
 pub fn failing_casts(core: &Core, options: RunOptions) -> Vec<(SiteId, bool)> {
     let mut evaluator = Evaluator { failures: Some(Vec::new()), ..Evaluator::new(core, options) };
     evaluator.program().ok();
-    evaluator.failures.into_iter().flatten().map(|label| (label.site, label.positive)).collect()
+    evaluator.failures.into_iter().flatten().map(|label| (label.site, label.positive)).collect_vec()
 }
 
 impl<'a> Evaluator<'a> {
@@ -295,7 +295,7 @@ impl<'a> Evaluator<'a> {
                 if arguments.len() < primitive.arity() {
                     return Ok(Next::Done(self.make(Value::Primitive(primitive, arguments))));
                 }
-                let operands: Vec<Plain> = arguments.iter().map(|argument| self.plain(*argument)).collect();
+                let operands = arguments.iter().map(|argument| self.plain(*argument)).collect_vec();
                 self.charge_text(&operands, if primitive == Primitive::Explode { 3 * size_of::<Value>() } else { 0 })?;
                 self.make_plain(primitive.apply(&operands)?)
             }

@@ -6,6 +6,7 @@ use crate::inspect::inspection::Inspection;
 use crate::inspect::writer::{Stage, Writer};
 use crate::rules::Rule;
 use crate::solve::GoalId;
+use crate::support::CollectVec;
 use crate::syntax::printable;
 use crate::types::{Flags, TypeId};
 
@@ -42,7 +43,7 @@ impl<'a> Inspection<'a> {
         Some(BlameTrace {
             constraint: self.constraint(goal, &mut writer),
             rule,
-            premise: printable(&premise.split_whitespace().collect::<Vec<&str>>().join(" ")),
+            premise: printable(&premise.split_whitespace().collect_vec().join(" ")),
             conclusion: writer.goal(asking),
             leaves,
         })

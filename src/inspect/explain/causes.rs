@@ -5,7 +5,7 @@ use crate::inspect::inspection::Inspection;
 use crate::inspect::replay::{Equality, Replay};
 use crate::rules::{Primitive, Schedule, Sort};
 use crate::solve::GoalId;
-use crate::support::{Arrange, Set};
+use crate::support::{Arrange, CollectVec, Set};
 use crate::types::{Flags, Head, TypeId};
 
 /// The most equalities of one conflict whose own causes are looked for.
@@ -23,14 +23,14 @@ impl Inspection<'_> {
         }
         let path =
             std::iter::successors(Some(failure), |id| self.decomposed_from(*id)).filter(|id| !self.is_equality(*id));
-        path.flat_map(|id| self.existential_inputs(id)).collect()
+        path.flat_map(|id| self.existential_inputs(id)).collect_vec()
     }
 
     /// Those of a goal's inputs that are existentials.
     pub(super) fn existential_inputs(&self, id: GoalId) -> Vec<TypeId> {
         let inputs = self.judgment(id).inputs().filter(|(_, slot)| slot.sort == Sort::Type);
         let inputs = inputs.map(|(at, _)| TypeId(self.derivation.slots(id)[at]));
-        inputs.filter(|ty| matches!(self.program.environment.types.head(*ty), Head::Existential(_))).collect()
+        inputs.filter(|ty| matches!(self.program.environment.types.head(*ty), Head::Existential(_))).collect_vec()
     }
 
     fn own_equalities<'d>(&self, failure: GoalId, demands: &'d Demands) -> &'d [Equality] {
@@ -42,7 +42,7 @@ impl Inspection<'_> {
         let own = self.own_equalities(failure, demands).iter().flat_map(|equality| equality.sides);
         own.chain(self.looked_at(failure))
             .filter(|ty| self.program.environment.types.has(*ty, Flags::EXISTENTIAL))
-            .collect()
+            .collect_vec()
     }
 
     /// The equalities that a failure needs, and whether their constraints are known to be minimal.
@@ -91,7 +91,7 @@ impl Inspection<'_> {
         let members = owners(needed);
         let kept = earlier.iter().copied().filter(|group| members.contains(&self.outermost[group[0].goal.index()]));
         let target = replay.target(&[], &[], &[], true);
-        let (fewer, conflicts) = replay.minimise(&[Equality { goal, sides }], &kept.collect::<Vec<_>>(), &target);
+        let (fewer, conflicts) = replay.minimise(&[Equality { goal, sides }], &kept.collect_vec(), &target);
         conflicts && owners(&fewer).len() < members.len()
     }
 
@@ -116,11 +116,11 @@ impl Inspection<'_> {
             // The members so far come first, so that they are preferred.
             let before =
                 earlier.iter().chain([&own]).map(|group| &group[..group.partition_point(|other| other.goal < id)]);
-            let mut before: Vec<&[Equality]> = before.filter(|group| !group.is_empty()).collect();
+            let mut before = before.filter(|group| !group.is_empty()).collect_vec();
             before.arrange_by(|group| !owners.contains(&owner(group[0].goal)));
             let target = replay.target(&[], &before, &looked_at, false);
             let (found, _) = replay.minimise(&[], &before, &target);
-            let found: Vec<GoalId> = found.into_iter().filter(|other| !owners.contains(&owner(*other))).collect();
+            let found = found.into_iter().filter(|other| !owners.contains(&owner(*other))).collect_vec();
             owners.extend(found.iter().map(|other| owner(*other)));
             pending.extend(&found);
             supports.extend(found);

@@ -9,10 +9,10 @@ mod slice;
 use super::constraints::Constraint;
 use super::focus::Focus;
 use super::inspection::Inspection;
-use super::replay::{Equality, Replay};
+use super::replay::Replay;
 use super::writer::{Stage, Writer};
 use crate::solve::GoalId;
-use crate::support::{Arrange, Set};
+use crate::support::{Arrange, CollectVec, Set};
 use crate::syntax::{Diagnostic, LIMIT};
 use crate::types::TypeId;
 pub use blame::BlameTrace;
@@ -52,11 +52,10 @@ impl<'a> Inspection<'a> {
         }
         // There, matching a pattern solves existentials too, so the equalities are not all that a failure rests on.
         if self.rules.is_language() {
-            return failures.into_iter().map(|(failure, error)| self.at_its_rule(failure, error)).collect();
+            return failures.into_iter().map(|(failure, error)| self.at_its_rule(failure, error)).collect_vec();
         }
         let demands = self.demands();
-        let seeds: Vec<Vec<TypeId>> =
-            failures.iter().map(|(failure, _)| self.types_on_path(*failure, &demands)).collect();
+        let seeds = failures.iter().map(|(failure, _)| self.types_on_path(*failure, &demands)).collect_vec();
         let slices = slice::sharing(&self.program.environment.types, &demands.solved, &seeds);
         let mut replay = Replay::new(self.solution);
         let mut writer = Writer::new(self, Stage::Before);
@@ -64,7 +63,7 @@ impl<'a> Inspection<'a> {
             let number = self.numbers[self.outermost[failure.index()].index()];
             let earlier =
                 slice.into_iter().map(|at| &demands.solved[at]).filter(|(id, _)| self.numbers[id.index()] < number);
-            let earlier: Vec<&[Equality]> = earlier.map(|(_, equalities)| equalities.as_slice()).collect();
+            let earlier = earlier.map(|(_, equalities)| equalities.as_slice()).collect_vec();
             let (needed, is_minimal) = self.causes(failure, &earlier, &demands, &mut replay);
             Conflict {
                 error,
@@ -74,7 +73,7 @@ impl<'a> Inspection<'a> {
                 rule: None,
             }
         };
-        failures.into_iter().zip(slices).map(explain).collect()
+        failures.into_iter().zip(slices).map(explain).collect_vec()
     }
 
     fn at_its_rule(&self, failure: GoalId, error: &'a Diagnostic) -> Conflict<'a> {
@@ -85,8 +84,7 @@ impl<'a> Inspection<'a> {
 
     /// The first failure inside each constraint, with the error that reports it.
     fn failures(&self, focus: &Focus) -> Vec<(GoalId, &'a Diagnostic)> {
-        let mut unexplained: Vec<&Diagnostic> =
-            self.solution.diagnostics.iter().filter(|error| error.code != LIMIT).collect();
+        let mut unexplained = self.solution.diagnostics.iter().filter(|error| error.code != LIMIT).collect_vec();
         let mut explained: Set<GoalId> = Set::default();
         let mut failures: Vec<(GoalId, &Diagnostic)> = Vec::new();
         for (goal, message) in self.derivation.failures.iter().filter(|(goal, _)| *goal < self.end) {

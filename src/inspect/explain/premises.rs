@@ -4,6 +4,7 @@ use crate::inspect::inspection::{Inspection, State};
 use crate::inspect::writer::Writer;
 use crate::rules::Rule;
 use crate::solve::GoalId;
+use crate::support::CollectVec;
 use crate::syntax::{Span, printable};
 
 pub struct FailedRule<'a> {
@@ -44,14 +45,14 @@ impl<'a> Inspection<'a> {
             };
             self.instance(rule, *line, self.goal_of(id, *line).filter(|_| state != State::Pending), state, writer)
         };
-        let premises = rule.premises.iter().enumerate().map(premise).collect();
+        let premises = rule.premises.iter().enumerate().map(premise).collect_vec();
         let state = if failed.is_some() { State::Pending } else { State::Failed };
         let conclusion = self.instance(rule, clause.span, Some(id), state, writer);
         let user = |id: GoalId| {
             let rule = self.rules.rule_of(self.derivation[self.parent(id)?].clause?);
             Some((rule, self.instance(rule, self.premise_span(id)?, Some(id), State::Failed, writer)))
         };
-        let users = self.derivation.ancestry(id).take(MOST_USERS).filter_map(user).collect();
+        let users = self.derivation.ancestry(id).take(MOST_USERS).filter_map(user).collect_vec();
         Some(FailedRule { rule, premises, conclusion, users })
     }
 

@@ -2,20 +2,20 @@
 
 use crate::inspect::replay::Equality;
 use crate::solve::GoalId;
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::types::{Flags, TypeId, Types};
 
 /// For each list of `seeds`, the positions in `constraints` of those that are joined to it, in order.
 pub fn sharing(types: &Types, constraints: &[(GoalId, Vec<Equality>)], seeds: &[Vec<TypeId>]) -> Vec<Vec<usize>> {
     let is_open = |ty: &TypeId| types.has(*ty, Flags::EXISTENTIAL);
     let open_parts = |ty: TypeId| types.parts(ty).iter().copied().filter(is_open);
-    let sides: Vec<(usize, TypeId)> = (constraints.iter().enumerate())
+    let sides = (constraints.iter().enumerate())
         .flat_map(|(at, (_, own))| {
             own.iter().flat_map(|equality| equality.sides).filter(is_open).map(move |ty| (at, ty))
         })
-        .collect();
-    let starts: Vec<(usize, TypeId)> =
-        seeds.iter().enumerate().flat_map(|(failure, own)| own.iter().map(move |ty| (failure, *ty))).collect();
+        .collect_vec();
+    let starts =
+        seeds.iter().enumerate().flat_map(|(failure, own)| own.iter().map(move |ty| (failure, *ty))).collect_vec();
     let result = ascent::ascent_run! {
         #![ds(crate::support::relation)]
         /// `constraint` equates `type`, which has an existential in it.

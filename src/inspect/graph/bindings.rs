@@ -10,7 +10,7 @@ use crate::inspect::inspection::Inspection;
 use crate::inspect::writer::TYPE_SIZE;
 use crate::scope::BinderId;
 use crate::solve::GoalId;
-use crate::support::{Arrange, Map, Set, abbreviate};
+use crate::support::{Arrange, CollectVec, Map, Set, abbreviate};
 use crate::syntax::{Kind, NodeId, Span, Symbol};
 use crate::types::{Flags, TypeId};
 
@@ -61,7 +61,7 @@ impl Inspection<'_> {
                 let ty = ty.filter(|ty| !self.program.environment.types.has(*ty, Flags::ERROR));
                 let ty =
                     ty.map(|ty| abbreviate(&self.program.environment.printer().with_size(TYPE_SIZE).print(ty), 60));
-                let details: Vec<String> = ty.into_iter().chain(batch.map(|batch| format!("batch {batch}"))).collect();
+                let details = ty.into_iter().chain(batch.map(|batch| format!("batch {batch}"))).collect_vec();
                 let emphasis = Emphasis::conflict_if(has_failed);
                 extents.push(value.map_or(tree[item].span, |value| span.to(tree[value].span)));
                 values.push(value);
@@ -91,8 +91,7 @@ impl Inspection<'_> {
             }
         }
         for (user, value) in values.into_iter().enumerate() {
-            let mut used: Vec<NodeIndex> =
-                self.variables_in(value).filter_map(|binder| nodes.get(&binder).copied()).collect();
+            let mut used = self.variables_in(value).filter_map(|binder| nodes.get(&binder).copied()).collect_vec();
             used.arrange();
             used.dedup();
             used.into_iter().for_each(|used| _ = graph.add_edge(NodeIndex::new(user), used, Emphasis::Plain));
@@ -103,7 +102,7 @@ impl Inspection<'_> {
     fn variables_in(&self, term: Option<NodeId>) -> impl Iterator<Item = BinderId> {
         let tree = &self.program.tree;
         // The alternatives of a contextual annotation share their term.
-        let (mut pending, mut seen): (Vec<NodeId>, Set<NodeId>) = (term.into_iter().collect(), Set::default());
+        let (mut pending, mut seen): (Vec<NodeId>, Set<NodeId>) = (term.into_iter().collect_vec(), Set::default());
         let subterms = std::iter::from_fn(move || {
             let term = pending.pop()?;
             pending.extend(tree.subterms(term).filter(|subterm| seen.insert(*subterm)));

@@ -11,7 +11,7 @@ use crate::inspect::focus::Focus;
 use crate::inspect::inspection::{Inspection, State};
 use crate::inspect::writer::{Stage, Writer};
 use crate::solve::GoalId;
-use crate::support::{Map, Set, abbreviate};
+use crate::support::{CollectVec, Map, Set, abbreviate};
 use crate::syntax::{NodeId, printable};
 use crate::types::ExistentialId;
 
@@ -31,7 +31,7 @@ pub struct ConstraintGraphs<'a> {
 
 impl Inspection<'_> {
     pub fn constraint_graph(&self, focus: &Focus) -> Graph {
-        let goals: Vec<GoalId> = self.constraint_goals().into_iter().filter(|id| self.admits(focus, *id)).collect();
+        let goals = self.constraint_goals().into_iter().filter(|id| self.admits(focus, *id)).collect_vec();
         ConstraintGraphs::new(self, &self.conflicts(&Focus::default())).of(&goals)
     }
 }

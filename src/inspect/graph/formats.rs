@@ -1,7 +1,7 @@
 //! A graph as DOT, Mermaid and GraphML. Each has its own idea of which characters are special.
 
 use super::model::{Emphasis, Graph, NodeKind};
-use crate::support::{abbreviate, escape_xml};
+use crate::support::{CollectVec, abbreviate, escape_xml};
 use crate::syntax::printable;
 
 /// Graphviz rejects a string of more than 16,384 bytes.
@@ -127,11 +127,11 @@ fn dot_string<'t>(lines: impl IntoIterator<Item = &'t str>) -> String {
     let escape = |line: &str| {
         printable(&abbreviate(line, LONGEST_LINE)).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
     };
-    format!("\"{}\"", lines.into_iter().map(escape).collect::<Vec<String>>().join("\\n"))
+    format!("\"{}\"", lines.into_iter().map(escape).collect_vec().join("\\n"))
 }
 
 fn mermaid_string<'t>(lines: impl IntoIterator<Item = &'t str>) -> String {
-    format!("\"{}\"", lines.into_iter().map(mermaid_line).collect::<Vec<_>>().join("<br>"))
+    format!("\"{}\"", lines.into_iter().map(mermaid_line).collect_vec().join("<br>"))
 }
 
 /// Mermaid reads HTML, Markdown and its own comments in a label, so most punctuation goes in by number. So does what

@@ -4,7 +4,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::unionfind::UnionFind;
 use petgraph::visit::DfsPostOrder;
 
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 
 const COLUMN_GAP: f64 = 70.0;
 const ROW_GAP: f64 = 14.0;
@@ -59,17 +59,16 @@ pub fn lay_out(sizes: &[(f64, f64)], edges: &[(usize, usize)]) -> Layout {
         let place = Rectangle { width: *width, height: *height, ..Rectangle::default() };
         Item { place, column, part: parts.find_mut(at), ..Item::default() }
     };
-    let mut items: Vec<Item> = sizes.iter().enumerate().zip(columns(sizes.len(), edges)).map(item).collect();
-    let routes: Vec<Vec<usize>> =
-        edges.iter().map(|edge| route(&mut items, *edge, sizes.len() + MOST_WAYPOINTS)).collect();
+    let mut items = sizes.iter().enumerate().zip(columns(sizes.len(), edges)).map(item).collect_vec();
+    let routes = edges.iter().map(|edge| route(&mut items, *edge, sizes.len() + MOST_WAYPOINTS)).collect_vec();
     let mut members: Vec<Vec<usize>> = vec![Vec::new(); sizes.len()];
     items.iter().enumerate().for_each(|(at, item)| members[item.part].push(at));
     members.retain(|part| !part.is_empty());
     members.arrange_by(|part| (part.len() == 1, part[0]));
-    let extents: Vec<(f64, f64)> = members.iter().map(|part| arrange(&mut items, part)).collect();
+    let extents = members.iter().map(|part| arrange(&mut items, part)).collect_vec();
     let (width, height) = shelve(&mut items, &members, &extents);
-    let waypoints = routes.iter().map(|route| route.iter().map(|at| items[*at].place).collect()).collect();
-    Layout { boxes: items[..sizes.len()].iter().map(|item| item.place).collect(), waypoints, width, height }
+    let waypoints = routes.iter().map(|route| route.iter().map(|at| items[*at].place).collect_vec()).collect_vec();
+    Layout { boxes: items[..sizes.len()].iter().map(|item| item.place).collect_vec(), waypoints, width, height }
 }
 
 /// Each node's column: as far left as its users allow, or just before what it uses if that makes the edges shorter.
@@ -109,7 +108,7 @@ fn route(items: &mut Vec<Item>, (from, to): (usize, usize), most_items: usize) -
     if first + between.len() <= most_items {
         items.extend(between.map(|column| Item { column, part, ..Item::default() }));
     }
-    let waypoints: Vec<usize> = (first..items.len()).collect();
+    let waypoints = (first..items.len()).collect_vec();
     let path = [&[left], &waypoints[..], &[right]].concat();
     for pair in path.windows(2).filter(|_| left != right) {
         items[pair[0]].neighbours[1].push(pair[1]);
@@ -128,7 +127,7 @@ fn arrange(items: &mut [Item], part: &[usize]) -> (f64, f64) {
         // The boxes of a column are equally wide, so that no edge passes behind one.
         let width: f64 = column.iter().map(|at| items[*at].place.width).fold(0.0, f64::max);
         column.iter().for_each(|at| (items[*at].place.x, items[*at].place.width) = (x, width));
-        stack(items, &column.iter().map(|at| (*at, 0.0)).collect::<Vec<(usize, f64)>>());
+        stack(items, &column.iter().map(|at| (*at, 0.0)).collect_vec());
         x += width + COLUMN_GAP;
     }
     for sweep in 0..SWEEPS {
@@ -138,7 +137,7 @@ fn arrange(items: &mut [Item], part: &[usize]) -> (f64, f64) {
                 let sum: f64 = near.iter().map(|other| items[*other].place.middle()).sum();
                 (*at, if near.is_empty() { items[*at].place.middle() } else { sum / near.len() as f64 })
             };
-            let mut wishes: Vec<(usize, f64)> = column.iter().map(wish).collect();
+            let mut wishes = column.iter().map(wish).collect_vec();
             wishes.sort_by(|a, b| a.1.total_cmp(&b.1));
             stack(items, &wishes);
         }

@@ -4,7 +4,7 @@ use petgraph::graph::NodeIndex;
 
 use super::model::{Emphasis, Graph, Node, NodeKind};
 use crate::pipeline::Reductions;
-use crate::support::abbreviate;
+use crate::support::{CollectVec, abbreviate};
 use crate::syntax::printable;
 
 /// The most characters of a term.
@@ -16,11 +16,13 @@ impl Graph {
         for (at, term) in reductions.terms.iter().enumerate() {
             let is_explored = at < reductions.explored;
             let steps = reductions.steps[reductions.steps.partition_point(|(from, ..)| *from < at)..].iter();
-            let rules: Vec<_> =
-                steps.take_while(|(from, ..)| *from == at).map(|(.., rules)| printable(&rules.join(", "))).collect();
+            let rules = steps
+                .take_while(|(from, ..)| *from == at)
+                .map(|(.., rules)| printable(&rules.join(", ")))
+                .collect_vec();
             let details = match is_explored {
                 true if rules.is_empty() => vec!["normal form".to_owned()],
-                true => rules.iter().take(4).map(|rules| format!("by {rules}")).collect(),
+                true => rules.iter().take(4).map(|rules| format!("by {rules}")).collect_vec(),
                 false => vec!["not explored".to_owned()],
             };
             let emphasis = if is_explored { Emphasis::Plain } else { Emphasis::Abandoned };

@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::layout::{Layout, Rectangle, lay_out};
 use super::model::{Emphasis, Graph, Node, NodeKind};
-use crate::support::{Arrange, escape_xml};
+use crate::support::{Arrange, CollectVec, escape_xml};
 
 /// The width of a character of the 12-pixel monospaced font, and the height of a line.
 const CHARACTER: f64 = 7.3;
@@ -34,7 +34,7 @@ impl Graph {
                 escape_xml(label)
             );
         }
-        let mut edges: Vec<_> = self.edges().zip(&layout.waypoints).collect();
+        let mut edges = self.edges().zip(&layout.waypoints).collect_vec();
         edges.arrange_by(|((_, _, emphasis), _)| *emphasis == Emphasis::Conflict);
         for ((from, to, emphasis), waypoints) in edges {
             let drawn = arrow(&places[from], &places[to], waypoints, emphasis);
@@ -63,10 +63,9 @@ impl Graph {
                 (width, height - PADDING)
             }
         };
-        let sizes: Vec<(f64, f64)> = groups.iter().enumerate().map(extent).collect();
-        let layout =
-            lay_out(&sizes, &self.edges().map(|(from, to, _)| (group_of[from], group_of[to])).collect::<Vec<_>>());
-        let mut places: Vec<Rectangle> = group_of.iter().map(|group| layout.boxes[*group]).collect();
+        let sizes = groups.iter().enumerate().map(extent).collect_vec();
+        let layout = lay_out(&sizes, &self.edges().map(|(from, to, _)| (group_of[from], group_of[to])).collect_vec());
+        let mut places = group_of.iter().map(|group| layout.boxes[*group]).collect_vec();
         for (members, around) in groups.iter().zip(&layout.boxes).take(self.clusters.len()) {
             let mut y = around.y + CLUSTER_TOP;
             for at in members {

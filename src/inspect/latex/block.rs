@@ -1,5 +1,7 @@
 //! The page, and pieces of mathematics with an estimate of the room that they take on it.
 
+use crate::support::CollectVec;
+
 pub const OPENING: &str = include_str!("opening.tex");
 pub const CLOSING: &str = "\\end{document}\n";
 
@@ -24,7 +26,7 @@ impl Block {
     /// `blocks` side by side, with `separator`, which is `gap` wide, between them.
     pub fn row(blocks: &[Block], separator: &str, gap: usize) -> Block {
         Block {
-            tex: blocks.iter().map(|block| block.tex.as_str()).collect::<Vec<&str>>().join(separator),
+            tex: blocks.iter().map(|block| block.tex.as_str()).collect_vec().join(separator),
             width: blocks.iter().map(|block| block.width + gap).sum::<usize>().saturating_sub(gap),
             height: blocks.iter().map(|block| block.height).max().unwrap_or(0),
         }
@@ -43,7 +45,7 @@ impl Block {
         }
         rows.push(Block::row(&blocks[first..], "\\qquad\n", GAP));
         Block {
-            tex: rows.iter().map(|row| row.tex.as_str()).collect::<Vec<&str>>().join("\\nextrow\n"),
+            tex: rows.iter().map(|row| row.tex.as_str()).collect_vec().join("\\nextrow\n"),
             width: rows.iter().map(|row| row.width).max().unwrap_or(0),
             height: rows.iter().map(|row| row.height).sum(),
         }

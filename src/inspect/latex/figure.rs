@@ -4,6 +4,7 @@ use super::block::{Block, CLOSING, OPENING, PAGE_WIDTH};
 use super::math::{code, inference, math, prose};
 use super::notation::Typesetter;
 use crate::rules::{Clause, Declaration, Judgment, JudgmentId, JudgmentKind, Mode, Rule, RuleKind, RuleSet};
+use crate::support::CollectVec;
 use crate::syntax::Span;
 use crate::syntax::grammar::{Class, Dialect};
 
@@ -47,12 +48,12 @@ fn grammar(rules: &RuleSet, typesetter: &Typesetter, declaration: &Declaration) 
         (text, Some(sort)) => typesetter.phrase(text, sort, &rules.views[declaration.file], Dialect::Shape).tex,
         (text, None) => typesetter.plain(text).tex,
     };
-    let words: Vec<_> = category.iter().flat_map(|own| &own.words).map(|word| typesetter.plain(word)).collect();
+    let words = category.iter().flat_map(|own| &own.words).map(|word| typesetter.plain(word)).collect_vec();
     let mut heading = format!("{{{}}}{{{}}}", prose(name), Block::row(&words, ",\\,", 1).tex);
     let mut tex = String::new();
     for (at, level) in declaration.levels.iter().enumerate() {
         let is_first = at == 0;
-        let mut forms: Vec<_> = level.productions.iter().map(production).collect();
+        let mut forms = level.productions.iter().map(production).collect_vec();
         match category.map(|own| &own.class) {
             _ if declaration.extends => forms.splice(..0, is_first.then(|| "\\ldots".to_owned())).for_each(drop),
             Some(Class::List { separator, .. }) => {
@@ -63,9 +64,9 @@ fn grammar(rules: &RuleSet, typesetter: &Typesetter, declaration: &Declaration) 
             }
             _ => {}
         }
-        let forms: Vec<_> = forms.iter().map(|form| format!("\\fit{{{form}}}")).collect();
+        let forms = forms.iter().map(|form| format!("\\fit{{{form}}}")).collect_vec();
         let options = level.options.iter().map(|option| declaration.text(*option));
-        let notes: Vec<_> = options.filter(|own| !own.starts_with("latex") && !own.starts_with("separator")).collect();
+        let notes = options.filter(|own| !own.starts_with("latex") && !own.starts_with("separator")).collect_vec();
         let (sign, notes) = (if is_first { "::=" } else { "\\vert" }, prose(&notes.join(", ")));
         let heading = std::mem::replace(&mut heading, "{}{}".to_owned());
         tex += &format!("\\production{heading}{{{sign}}}{{{}}}{{{notes}}}\n", forms.join("\\alt\n"));
@@ -77,11 +78,11 @@ impl Figure<'_> {
     /// Nothing, if it has no rules.
     fn judgment(&self, id: JudgmentId) -> String {
         let (rules, judgment) = (self.rules, self.rules.judgment(id));
-        let clauses: Vec<_> = rules.clauses().filter(|clause| clause.judgment == id).collect();
+        let clauses = rules.clauses().filter(|clause| clause.judgment == id).collect_vec();
         let statement = |clauses: &[&Clause]| {
             let (rule, conclusions) = (&rules.rules[clauses[0].rule.index()], clauses.iter().map(|own| own.span));
             match rule.kind {
-                RuleKind::Inference => self.rule(rule, &conclusions.collect::<Vec<_>>()),
+                RuleKind::Inference => self.rule(rule, &conclusions.collect_vec()),
                 RuleKind::Equation => self.equation(rule),
                 RuleKind::Property | RuleKind::Outcome => String::new(),
             }
@@ -138,7 +139,7 @@ impl Figure<'_> {
     fn outcomes(&self) -> String {
         let outcome = |rule: &Rule| {
             let patterns = rule.conclusions.iter().map(|line| format!("\\fit{{{}}}", self.result(rule, *line).tex));
-            format!("\\clause{{{}:\\quad {}}}\n", prose(&rule.name), patterns.collect::<Vec<_>>().join("\\alt\n"))
+            format!("\\clause{{{}:\\quad {}}}\n", prose(&rule.name), patterns.collect_vec().join("\\alt\n"))
         };
         let body: String = self.statements(RuleKind::Outcome).map(outcome).collect();
         if body.is_empty() { body } else { format!("\n\\subsection*{{Outcomes of a run}}\n{body}") }
@@ -172,7 +173,7 @@ impl Figure<'_> {
     }
 
     fn lines(&self, rule: &Rule, lines: &[Span]) -> Vec<Block> {
-        lines.iter().map(|line| self.line(rule, *line)).collect()
+        lines.iter().map(|line| self.line(rule, *line)).collect_vec()
     }
 
     fn line(&self, rule: &Rule, mut line: Span) -> Block {

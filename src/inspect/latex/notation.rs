@@ -3,7 +3,7 @@
 use super::block::Block;
 use super::math::{character, existential, greek, metavariable, shortened, width};
 use crate::rules::{Judgment, Operation, Piece, Rule, RuleSet, Sentences};
-use crate::support::deep;
+use crate::support::{CollectVec, deep};
 use crate::syntax::Span;
 use crate::syntax::grammar::{
     CategoryId, Class, Dialect, Forms, Part, PhraseId, Phrases, Production, Reader, Signature, View, What,
@@ -84,7 +84,7 @@ impl<'a> Typesetter<'a> {
         let sentence = sentences.any(&mut reader, text, span).ok().filter(|_| shortened(text) == text);
         let Some(sentence) = sentence else { return self.plain(whole) };
         let (judgment, read) = (self.rules.judgment(sentence.judgment), Read { text, phrases: &reader.phrases });
-        let slots: Vec<_> = sentence.slots.iter().map(|(phrase, _)| *phrase).collect();
+        let slots = sentence.slots.iter().map(|(phrase, _)| *phrase).collect_vec();
         let tex = match judgment.operation {
             Some(Operation::Entry | Operation::Compare(_)) => {
                 let slot = |at: usize| self.stretch(&read, read.phrases.span(slots[at]), &slots[at..=at]);
@@ -102,7 +102,7 @@ impl<'a> Typesetter<'a> {
         let mut reader = Reader::new(self.signature, &self.rules.views[rule.file], Dialect::Rule, text, span);
         let sentences = Sentences { signature: self.signature, judgments: &self.rules.judgments };
         let sentence = sentences.any(&mut reader, text, span).ok().filter(|_| shortened(text) == text)?;
-        let (phrases, slots) = (&reader.phrases, sentence.slots.iter().map(|(phrase, _)| *phrase).collect::<Vec<_>>());
+        let (phrases, slots) = (&reader.phrases, sentence.slots.iter().map(|(phrase, _)| *phrase).collect_vec());
         self.if_needed(&Read { text, phrases }, &slots)
     }
 

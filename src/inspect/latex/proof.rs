@@ -10,6 +10,7 @@ use crate::inspect::writer::{Stage, Writer};
 use crate::pipeline::Checked;
 use crate::rules::{Judgment, Piece, Sort};
 use crate::solve::GoalId;
+use crate::support::CollectVec;
 use crate::syntax::grammar::CategoryId;
 
 /// The most lines of one tree. It also keeps the nesting far below what TeX can hold.
@@ -77,7 +78,7 @@ impl Proof<'_> {
         }
         let room = PAGE_WIDTH.saturating_sub(name.len()).max(conclusion.width);
         if premises.len() > MOST_PREMISES {
-            let names: Vec<Block> = premises.into_iter().map(|premise| self.set_apart(premise)).collect();
+            let names = premises.into_iter().map(|premise| self.set_apart(premise)).collect_vec();
             premises = vec![Block::row(&[names[0].clone(), names[names.len() - 1].clone()], "\\;\\cdots\\;", 4)];
         }
         loop {
@@ -124,7 +125,7 @@ impl Proof<'_> {
             Some(term) => Block::row(&[code(&term), math(&ty)], " : ", 2),
             None => math(&ty),
         };
-        let context: Vec<Block> = self.writer.context(id).into_iter().map(entry).collect();
+        let context = self.writer.context(id).into_iter().map(entry).collect_vec();
         let piece = |piece: &Piece| match piece {
             Piece::Keyword(word) => Block::line(format!("{{{}}}", math(word).tex), word.len()),
             Piece::Slot(slot) => {
@@ -132,7 +133,7 @@ impl Proof<'_> {
                 self.value(&text, judgment, *slot)
             }
         };
-        let goal = Block::row(&judgment.pieces.iter().map(piece).collect::<Vec<Block>>(), "\\;", 1);
+        let goal = Block::row(&judgment.pieces.iter().map(piece).collect_vec(), "\\;", 1);
         if context.is_empty() { goal } else { Block::row(&[Block::row(&context, ",\\ ", 2), goal], " \\vdash ", 3) }
     }
 

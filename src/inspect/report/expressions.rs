@@ -8,7 +8,7 @@ use crate::inspect::steps::{Outline, Step};
 use crate::inspect::writer::{Stage, Writer};
 use crate::rules::{Judgment, Mode, Rule};
 use crate::solve::GoalId;
-use crate::support::{Arrange, Map};
+use crate::support::{Arrange, CollectVec, Map};
 use crate::syntax::{NodeId, Span};
 use crate::types::TypeId;
 
@@ -71,7 +71,7 @@ impl<'a> Inspection<'a> {
                 own.giver.get_or_insert(self.parent(*goal).unwrap_or(*goal));
             }
         }
-        let mut found: Vec<_> = found.into_iter().collect();
+        let mut found = found.into_iter().collect_vec();
         found.arrange_by(|(span, _)| (span.start, Reverse(span.end)));
         found
     }

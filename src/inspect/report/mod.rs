@@ -10,7 +10,7 @@ mod view;
 use serde_json::Value;
 
 use crate::pipeline::{Checked, Verdict};
-use crate::support::{abbreviate, counted, escape_xml};
+use crate::support::{CollectVec, abbreviate, counted, escape_xml};
 pub use reductions::add_reductions;
 pub use view::{diagnostic_view, view};
 
@@ -70,7 +70,7 @@ pub fn page(sets: &[&str], rows: &[Row]) -> String {
     );
     html += &table(sets, rows);
     html += "</main>\n";
-    for (first, block) in packing::blocks(&rows.iter().map(|row| &row.packed_views).collect::<Vec<_>>()) {
+    for (first, block) in packing::blocks(&rows.iter().map(|row| &row.packed_views).collect_vec()) {
         html += &format!("<script type=\"text/plain\" data-first=\"{first}\">{block}</script>\n");
     }
     html + "<script>\n" + COMPONENTS_SCRIPT + include_str!("report.js") + "</script>\n</body>\n</html>\n"

@@ -3,7 +3,7 @@
 use base64::Engine;
 use serde_json::{Value, json};
 
-use crate::support::{Arrange, Map};
+use crate::support::{Arrange, CollectVec, Map};
 
 const COMPRESSION_LEVEL: u8 = 6;
 /// The columns whose numbers mostly rise, by field. As differences they repeat, and so they deflate.
@@ -28,11 +28,11 @@ pub fn blocks(programs: &[&Packed]) -> Vec<(usize, String)> {
     let runs = programs.chunk_by(|one, next| matches!((one, next), (Packed::Small(_), Packed::Small(_))));
     let mut first = 0;
     let block = |members: &[&Packed]| {
-        let texts: Vec<_> = members.iter().map(|(Packed::Small(text) | Packed::Block(text))| text.as_str()).collect();
+        let texts = members.iter().map(|(Packed::Small(text) | Packed::Block(text))| text.as_str()).collect_vec();
         first += members.len();
         (first - members.len(), if let [Packed::Block(text)] = members { text.clone() } else { deflated(&texts) })
     };
-    runs.flat_map(|run| run.chunks(BLOCK)).map(block).collect()
+    runs.flat_map(|run| run.chunks(BLOCK)).map(block).collect_vec()
 }
 
 /// Base 64 of the deflated JSON of some programs.
@@ -47,11 +47,11 @@ fn shared(views: &[Value]) -> String {
     let (mut parts, mut numbers) = (Vec::new(), Map::default());
     let mut fields = vec![json!({}); views.len()];
     // Parts of one kind stand together, since deflating looks back only 32 KiB.
-    let mut all: Vec<_> = views
+    let mut all = views
         .iter()
         .enumerate()
         .flat_map(|(at, view)| view.as_object().into_iter().flatten().map(move |field| (field, at)))
-        .collect();
+        .collect_vec();
     all.arrange_by(|((name, _), _)| *name);
     for ((name, part), at) in all {
         fields[at][name] = json!(numbers.entry(text_of(name, part)).or_insert_with_key(|text| {

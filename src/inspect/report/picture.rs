@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::inspect::graph::{Graph, Node, Rectangle};
+use crate::support::CollectVec;
 
 /// A browser copes with this many nodes in one picture.
 const MOST_NODES: usize = 1500;
@@ -16,20 +17,15 @@ pub fn picture(graph: &Graph) -> Value {
     let corners = |place: &Rectangle| pixels([place.x, place.y, place.width, place.height]);
     let node = |node: &Node| json!([node.kind.name(), node.emphasis.name(), node.batch, node.label, node.details]);
     let edges = graph.edges().zip(&layout.waypoints).map(|((from, to, emphasis), gaps)| {
-        json!([
-            from,
-            to,
-            emphasis.name(),
-            gaps.iter().map(|gap| pixels([gap.x, gap.y, gap.right()])).collect::<Vec<_>>()
-        ])
+        json!([from, to, emphasis.name(), gaps.iter().map(|gap| pixels([gap.x, gap.y, gap.right()])).collect_vec()])
     });
     json!({
         "size": pixels([layout.width, layout.height]),
-        "clusters": graph.clusters.iter().zip(layout.boxes.iter().map(corners)).collect::<Vec<_>>(),
-        "places": places.iter().map(corners).collect::<Vec<_>>(),
+        "clusters": graph.clusters.iter().zip(layout.boxes.iter().map(corners)).collect_vec(),
+        "places": places.iter().map(corners).collect_vec(),
         "nodes": graph.graph.node_weights().map(node).collect::<Value>(),
         "edges": edges.collect::<Value>(),
-        "spans": graph.graph.node_weights().map(|node| node.span.map(|span| [span.start, span.end])).collect::<Vec<_>>(),
+        "spans": graph.graph.node_weights().map(|node| node.span.map(|span| [span.start, span.end])).collect_vec(),
     })
 }
 

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::grammar::{Dialect, Reader, Signature, View};
 use crate::syntax::{Forms, Lexeme, Parsing, Source, Span, Token, printable};
 
@@ -14,14 +14,14 @@ pub fn enclosing(spans: &[Span]) -> Vec<Option<usize>> {
         open.push(at);
         open.iter().rev().nth(1).copied()
     };
-    spans.iter().enumerate().map(around).collect()
+    spans.iter().enumerate().map(around).collect_vec()
 }
 
 /// Each piece's offset, text, innermost expression and style.
 pub fn pieces(source: &Source, signature: &Signature, spans: &[Span], end: u32) -> Value {
     let styled = styled(&source.text[..end as usize], signature);
     let ends = spans.iter().chain(styled.iter().map(|(span, _)| span)).flat_map(|span| [span.start, span.end]);
-    let mut cuts: Vec<u32> = ends.filter(|cut| *cut < end).chain([0, end]).collect();
+    let mut cuts = ends.filter(|cut| *cut < end).chain([0, end]).collect_vec();
     cuts.arrange();
     cuts.dedup();
     let (mut open, mut unopened) = (Vec::<usize>::new(), (0..spans.len()).peekable());

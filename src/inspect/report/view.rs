@@ -16,7 +16,7 @@ use crate::inspect::steps::{Outline, Step};
 use crate::inspect::writer::{Stage, Writer};
 use crate::pipeline::Checked;
 use crate::solve::GoalId;
-use crate::support::{Arrange, Map};
+use crate::support::{Arrange, CollectVec, Map};
 use crate::syntax::{Diagnostic, Source, Span};
 use crate::types::ExistentialId;
 
@@ -34,8 +34,7 @@ pub fn view(checked: &Checked, abandoned: bool) -> Value {
         "expressions": [], "steps": [], "existentials": [], "casts": [], "graphs": {}, "bindings": null,
     });
     let inspection = Inspection::new(checked);
-    let conflicts: Vec<Conflict> =
-        inspection.iter().flat_map(|inspection| inspection.conflicts(&Focus::default())).collect();
+    let conflicts = inspection.iter().flat_map(|inspection| inspection.conflicts(&Focus::default())).collect_vec();
     let mut spans: Vec<Span> = Vec::new();
     let mut positions: Map<GoalId, usize> = Map::default();
     let mut is_cut = (shown as usize) < source.text.len();
@@ -87,7 +86,7 @@ impl Inspection<'_> {
     fn fill(&self, view: &mut Value, steps: &[Step], positions: &Map<GoalId, usize>) -> Vec<Span> {
         let (mut before, mut after) = (Writer::new(self, Stage::Before), Writer::new(self, Stage::After));
         let expressions = self.expressions(steps);
-        let spans: Vec<Span> = expressions.iter().map(|(span, ..)| *span).collect();
+        let spans = expressions.iter().map(|(span, ..)| *span).collect_vec();
         let expression = |((span, Expression { goal, ty, .. }), around): (&(Span, Expression), Option<usize>)| {
             let ty = ty.map(|(near, ty)| after.ty(near, ty));
             json!([
@@ -104,7 +103,7 @@ impl Inspection<'_> {
         let step = |step: &Step| {
             let (solved, unsolved) = (after.judgment(step.goal), before.judgment(step.goal));
             let misses = self.near_misses(step.goal, &mut after).into_iter().map(|(rule, why)| format!("{rule} {why}"));
-            let notes: Vec<String> = self.reason(step.goal).into_iter().chain(misses).collect();
+            let notes = self.reason(step.goal).into_iter().chain(misses).collect_vec();
             let role =
                 u8::from(self.is_constraint(step.goal)) + u8::from(self.outermost[step.goal.index()] == step.goal);
             let rule = step.rule.filter(|_| !step.is_primitive).or(step.is_primitive.then_some(""));
@@ -132,7 +131,7 @@ impl Inspection<'_> {
         let ends = Step::ends(steps);
         let item = |root: usize| {
             let own = steps[root..ends[root]].iter().map(|step| step.goal).filter(|id| self.is_constraint(*id));
-            (root.to_string(), picture(&graphs.of(&own.collect::<Vec<GoalId>>())))
+            (root.to_string(), picture(&graphs.of(&own.collect_vec())))
         };
         (0..steps.len()).filter(|at| steps[*at].depth == 0).map(item).collect()
     }
@@ -141,7 +140,7 @@ impl Inspection<'_> {
 /// The casts that tag or check at run time.
 fn casts(core: &Core, positions: &Map<GoalId, usize>) -> Value {
     let sites = (0..core.sites.len() as u32).map(SiteId).filter_map(|site| Some((core.site(site).span?, site)));
-    let mut sites: Vec<(Span, SiteId)> = sites.filter(|(_, site)| is_checked(core, *site)).take(MOST_STEPS).collect();
+    let mut sites = sites.filter(|(_, site)| is_checked(core, *site)).take(MOST_STEPS).collect_vec();
     sites.arrange();
     let cast = |(span, site): (Span, SiteId)| {
         let (from, to) = core.site_types(site);

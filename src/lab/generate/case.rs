@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::node::Node;
+use crate::support::CollectVec;
 use crate::syntax::grammar::{CategoryId, FormId, Signature};
 
 /// The most nodes of a case.
@@ -59,7 +60,7 @@ impl Label {
 impl Case {
     /// One for each node.
     pub fn sites(&self, signature: &Signature, inputs: &[CategoryId]) -> Vec<Site> {
-        let mut expected: Vec<_> = inputs.iter().rev().map(|input| (*input, false)).collect();
+        let mut expected = inputs.iter().rev().map(|input| (*input, false)).collect_vec();
         let mut sites = Vec::with_capacity(self.0.len());
         for (at, label) in self.0.iter().enumerate() {
             let Some((category, is_binder)) = expected.pop() else { break };

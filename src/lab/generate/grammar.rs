@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::case::{Case, Label};
-use crate::support::{Map, deep};
+use crate::support::{CollectVec, Map, deep};
 use crate::syntax::grammar::{CategoryId, Class, FormId, Role, Shape, Signature};
 use crate::types::{Head, Parts, Terms, TypeId};
 
@@ -41,7 +41,7 @@ impl<'a> Grammar<'a> {
                 .categories
                 .iter()
                 .map(|own| matches!(own.class, Class::Names | Class::Integers))
-                .collect(),
+                .collect_vec(),
             smallest: vec![ENDLESS; signature.categories.len()],
             contained: Vec::new(),
             ranks: Vec::new(),
@@ -50,14 +50,16 @@ impl<'a> Grammar<'a> {
             quoted: Map::default(),
             integers: vec![0, 1, 2, -1],
         };
-        grammar.contained = signature.category_ids().map(|sort| grammar.reachable(sort)).collect();
-        grammar.ranks = grammar.contained.iter().map(|sorts| sorts.count_ones(..) as u32).collect();
+        grammar.contained = signature.category_ids().map(|sort| grammar.reachable(sort)).collect_vec();
+        grammar.ranks = grammar.contained.iter().map(|sorts| sorts.count_ones(..) as u32).collect_vec();
         let slots = |sort: CategoryId| grammar.forms[sort.index()].iter().flat_map(|form| &signature[*form].slots);
-        let recurs: Vec<_> =
-            signature.category_ids().map(|sort| slots(sort).any(|slot| grammar.contains(slot.sort, sort))).collect();
-        grammar.grows = grammar.contained.iter().map(|sorts| sorts.ones().any(|sort| recurs[sort])).collect();
+        let recurs = signature
+            .category_ids()
+            .map(|sort| slots(sort).any(|slot| grammar.contains(slot.sort, sort)))
+            .collect_vec();
+        grammar.grows = grammar.contained.iter().map(|sorts| sorts.ones().any(|sort| recurs[sort])).collect_vec();
         let is_list = signature.categories.iter().map(|own| matches!(own.class, Class::List { .. }));
-        grammar.nests = is_list.zip(recurs).map(|(is_list, recurs)| recurs && !is_list).collect();
+        grammar.nests = is_list.zip(recurs).map(|(is_list, recurs)| recurs && !is_list).collect_vec();
         while signature.category_ids().fold(false, |changed, sort| grammar.lower_smallest(sort) | changed) {}
         grammar
     }

@@ -6,6 +6,7 @@ use super::motif::{Motif, Motifs};
 use super::recipe::{Procedure, ProcedureId, Recipe, Role, Step, Template};
 use super::translate::{Translator, procedure_of};
 use crate::rules::{Clause, ClauseId, JudgmentId, JudgmentKind, Mode, Operation, RuleKind, RuleSet};
+use crate::support::CollectVec;
 use crate::syntax::grammar::{CategoryId, Class, Signature};
 
 pub struct Plan<'a> {
@@ -31,7 +32,7 @@ impl<'a> Plan<'a> {
         for (id, judgment) in rules.judgments.iter().enumerate() {
             plan.procedures[id] = Procedure {
                 role: if judgment.kind == JudgmentKind::Function { Role::Function } else { Role::Judgment },
-                is_input: judgment.slots.iter().map(|slot| slot.mode == Mode::In).collect(),
+                is_input: judgment.slots.iter().map(|slot| slot.mode == Mode::In).collect_vec(),
                 takes_first: !judgment.kind.has_many_rules(),
                 is_coinductive: judgment.kind == JudgmentKind::Coinductive,
                 ..Procedure::default()
@@ -80,11 +81,11 @@ impl<'a> Plan<'a> {
                     let member = translator.shape(shape);
                     translator.finish(vec![member])
                 };
-                (shapes.iter().map(recipe).collect(), vec![true], vec![0])
+                (shapes.iter().map(recipe).collect_vec(), vec![true], vec![0])
             }
             Class::Context { layers, .. } => {
                 let recipes = layers.iter().map(|layer| translator.layer(&signature[*layer]));
-                (recipes.collect(), vec![true, true, false], vec![0, 1])
+                (recipes.collect_vec(), vec![true, true, false], vec![0, 1])
             }
             _ => return,
         };
@@ -118,7 +119,7 @@ impl<'a> Plan<'a> {
         let generated = inputs().filter(|slot| tells(*slot) || !is_list(*slot));
         procedure.rank =
             generated.filter_map(|slot| slots[slot].category).map(|own| self.grammar.rank(own)).max().unwrap_or(0);
-        let mut principal: Vec<_> = inputs().filter(|slot| tells(*slot)).collect();
+        let mut principal = inputs().filter(|slot| tells(*slot)).collect_vec();
         if procedure.role == Role::Function && !principal.is_empty() && tells(slots.len() - 1) {
             principal.push(slots.len() - 1);
         }
@@ -134,7 +135,7 @@ impl<'a> Plan<'a> {
             let is_rival = |other: &Recipe| {
                 !other.is_guarded && inputs().all(|slot| other.slots[slot].may_overlap(&recipe.slots[slot]))
             };
-            recipe.rivals = (0..at).filter(|other| own.takes_first && is_rival(&own.recipes[*other])).collect();
+            recipe.rivals = (0..at).filter(|other| own.takes_first && is_rival(&own.recipes[*other])).collect_vec();
             let recurs =
                 recipe.steps.iter().filter_map(callee).any(|callee| callee.rank >= own.rank && callee.role >= own.role);
             recipe.passes_on = recurs && inputs().all(|slot| recipe.slots[slot].is_variable());
@@ -149,7 +150,7 @@ impl<'a> Plan<'a> {
                 }
                 _ => 0,
             };
-            recipe.branches = recipe.slots.iter().map(branches).collect();
+            recipe.branches = recipe.slots.iter().map(branches).collect_vec();
             recipe.weight += if recurs && own.role == Role::Lookup { 2.0 } else { 1.0 };
         }
         self.procedures[id].recipes = recipes;
@@ -162,8 +163,8 @@ impl<'a> Plan<'a> {
         let reached = clause.premises.iter().position(|own| own.operation == Some(Operation::Reached)).unwrap_or(0);
         let is_cut =
             |at: &usize| *at == reached || clause.premises[*at].primitive.is_none() && !clause.premises[*at].negated;
-        let mut starts: Vec<_> =
-            (0..=reached).filter(|at| *at == 0 || is_cut(at)).map(|at| self.start(clause, at)).collect();
+        let mut starts =
+            (0..=reached).filter(|at| *at == 0 || is_cut(at)).map(|at| self.start(clause, at)).collect_vec();
         starts.dedup_by_key(|start| start.recipe.steps.len());
         let mentioned = |start: &Start| {
             let mut is_mentioned = vec![false; start.recipe.categories.len()];
@@ -181,10 +182,10 @@ impl<'a> Plan<'a> {
     }
 
     fn start(&mut self, clause: &Clause, premises: usize) -> Start {
-        let slots = (0..clause.generated).map(Template::Register).collect();
+        let slots = (0..clause.generated).map(Template::Register).collect_vec();
         let (known, recipe) = (self.procedures.len(), self.translator().clause(clause, &clause.premises[..premises]));
         (known..self.procedures.len()).for_each(|id| self.weigh(id));
-        let inputs = clause.categories[..clause.generated].iter().map(|own| own.unwrap_or_default()).collect();
+        let inputs = clause.categories[..clause.generated].iter().map(|own| own.unwrap_or_default()).collect_vec();
         Start { recipe: Recipe { slots, ..recipe }, inputs, is_internal: true }
     }
 
@@ -197,6 +198,6 @@ impl<'a> Plan<'a> {
             let steps = vec![Step::Call(ProcedureId(check.0), vec![Template::Register(0), Template::Any])];
             Start { recipe: Recipe { steps, ..any.recipe.clone() }, ..any.clone() }
         });
-        typed.into_iter().chain([any]).collect()
+        typed.into_iter().chain([any]).collect_vec()
     }
 }

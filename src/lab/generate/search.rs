@@ -8,7 +8,7 @@ use super::odds::weighted;
 use super::plan::Start;
 use super::sketch::{Part, Parts};
 use super::state::{Generator, Habits, Task};
-use crate::support::deep;
+use crate::support::{CollectVec, deep};
 use crate::syntax::grammar::Class;
 
 /// The most steps from the premises to one case.
@@ -157,7 +157,7 @@ impl Generator<'_> {
     }
 
     fn case(&self, inputs: &[Part]) -> Option<Case> {
-        let (mut pending, mut case): (Vec<_>, _) = (inputs.iter().rev().copied().collect(), Case::default());
+        let (mut pending, mut case): (Vec<_>, _) = (inputs.iter().rev().copied().collect_vec(), Case::default());
         while let Some(next) = pending.pop() {
             case.0.push(self.sketch.label(next).filter(|_| case.0.len() < LARGEST)?);
             pending.extend(self.sketch.parts(next).iter().rev());

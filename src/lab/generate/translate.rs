@@ -4,6 +4,7 @@ use super::case::Label;
 use super::grammar::Grammar;
 use super::recipe::{Procedure, ProcedureId, Recipe, Role, Step, Template, Test};
 use crate::rules::{Clause, Expression, Operation, Pattern, Premise, Primitive, RuleSet};
+use crate::support::CollectVec;
 use crate::syntax::grammar::{CategoryId, Class, FormId, Layer, Shape};
 use crate::types::Head;
 
@@ -90,8 +91,7 @@ impl Translator<'_, '_> {
         }
         let mut known = Vec::new();
         slots[1].each_register(&mut |own| known.extend((own < premise.known).then_some(Template::Register(own))));
-        let [matched, given] =
-            [&slots[1], &slots[0]].map(|last| known.iter().chain([last]).cloned().collect::<Vec<_>>());
+        let [matched, given] = [&slots[1], &slots[0]].map(|last| known.iter().chain([last]).cloned().collect_vec());
         let is_input = vec![true; matched.len()];
         let recipe = Recipe { slots: matched, categories: self.recipe.categories.clone(), ..Recipe::default() };
         let procedure = self.add(Procedure { recipes: vec![recipe], is_input, ..Procedure::default() });
@@ -124,7 +124,7 @@ impl Translator<'_, '_> {
     pub fn lists(&self) -> Vec<(FormId, FormId)> {
         let forms =
             |class: &Class| if let Class::List { empty, extend, .. } = class { Some((*empty, *extend)) } else { None };
-        self.grammar.signature.categories.iter().filter_map(|category| forms(&category.class)).collect()
+        self.grammar.signature.categories.iter().filter_map(|category| forms(&category.class)).collect_vec()
     }
 
     fn pattern(&mut self, pattern: &Pattern) -> Template {
@@ -133,7 +133,7 @@ impl Translator<'_, '_> {
             Pattern::Member(_, own) => Template::Member(*own),
             Pattern::Name(sort, text) => Template::Node(self.grammar.quote(*sort, text), Vec::new()),
             _ => pattern.form().map_or(Template::Any, |(head, parts)| {
-                let parts = parts.iter().map(|part| self.pattern(part)).collect();
+                let parts = parts.iter().map(|part| self.pattern(part)).collect_vec();
                 self.node(head, parts)
             }),
         }
@@ -144,7 +144,7 @@ impl Translator<'_, '_> {
             Expression::Register(register) => Template::Register(*register),
             Expression::Name(sort, text) => Template::Node(self.grammar.quote(*sort, text), Vec::new()),
             Expression::Type(head, parts) => {
-                let parts = parts.iter().map(|part| self.expression(part)).collect();
+                let parts = parts.iter().map(|part| self.expression(part)).collect_vec();
                 self.node(*head, parts)
             }
             Expression::Replace(parts) => {
@@ -194,7 +194,7 @@ impl Translator<'_, '_> {
             }
             _ => part,
         });
-        Template::Node(Label::Form(form), narrowed.collect())
+        Template::Node(Label::Form(form), narrowed.collect_vec())
     }
 
     fn integer(&mut self, value: i64) -> Template {
@@ -211,7 +211,7 @@ impl Translator<'_, '_> {
             }
             Shape::Integer(value) => self.integer(*value),
             Shape::Form(form, parts) => {
-                let parts = parts.iter().map(|part| self.shape(part)).collect();
+                let parts = parts.iter().map(|part| self.shape(part)).collect_vec();
                 self.node(Head::Form(*form), parts)
             }
             Shape::Append(halves) => {

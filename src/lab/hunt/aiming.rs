@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::corpus::Corpus;
 use super::target::Declared;
 use crate::lab::generate::{Case, Label, Motif, Piece, Site, weighted};
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::grammar::CategoryId;
 
 /// The most nodes that are taken from another case for a motif to work on.
@@ -24,7 +24,7 @@ impl<'a> Aim<'a> {
             let forms = motif.pieces.iter().filter(|piece| matches!(piece, Piece::Fixed(Label::Form(_)))).count();
             forms.min(3) as f32 / (1.0 + corpus.uses(motif.clause) as f32).powf(0.75)
         };
-        Aim { declared, weights: declared.motifs.iter().map(weight).collect() }
+        Aim { declared, weights: declared.motifs.iter().map(weight).collect_vec() }
     }
 
     fn motif(&self, fits: impl Fn(CategoryId) -> bool, random: &mut Rng) -> Option<&'a Motif> {
@@ -38,11 +38,11 @@ impl<'a> Aim<'a> {
         let (declared, sites) = (self.declared, self.declared.sites(case));
         let takes =
             |site: &Site, sort| !site.is_binder && declared.plan.grammar.signature.reads(declared.sort_at(site), sort);
-        let mut kinds: Vec<_> = sites.iter().filter(|site| !site.is_binder).collect();
+        let mut kinds = sites.iter().filter(|site| !site.is_binder).collect_vec();
         kinds.arrange_by(|site| site.category.0);
         kinds.dedup_by_key(|site| site.category);
         let motif = self.motif(|sort| kinds.iter().any(|site| takes(site, sort)), random)?;
-        let fitting: Vec<_> = sites.iter().filter(|site| takes(site, motif.sort)).collect();
+        let fitting = sites.iter().filter(|site| takes(site, motif.sort)).collect_vec();
         // Of two sites, the one where a name is in scope.
         let mut draw =
             || random.choice(&fitting).map(|site| (random.choice(declared.names_at(case, &sites, site)), *site));
@@ -94,10 +94,10 @@ impl<'a> Aim<'a> {
                 Piece::Gap { category, sort } if takes(sort) => Some((at, category)),
                 _ => None,
             };
-            motif.pieces.iter().enumerate().filter_map(gap).collect()
+            motif.pieces.iter().enumerate().filter_map(gap).collect_vec()
         };
         let (named, wrapping) = (gaps(name), random.choice(gaps(inner.map(|inner| inner[0]))));
-        let unwritten: Vec<_> = named.iter().filter(|(_, category)| grammar.is_unwritten(*category)).collect();
+        let unwritten = named.iter().filter(|(_, category)| grammar.is_unwritten(*category)).collect_vec();
         let chosen = random.choice(unwritten).filter(|_| random.u8(..4) > 0).or(random.choice(&named));
         let is_alone = random.u8(..5) == 0;
         let mut labels = Vec::new();

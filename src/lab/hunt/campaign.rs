@@ -4,7 +4,7 @@ use super::claim::{Claim, Outcome};
 use super::corpus::{Additions, Corpus};
 use super::target::{Cases, Method, Target, Way};
 use crate::lab::generate::{Case, Level};
-use crate::support::Set;
+use crate::support::{CollectVec, Set};
 
 /// The share of the time that a start gets even if it brings nothing.
 const LEAST_SHARE: f32 = 0.02;
@@ -142,7 +142,7 @@ impl<'a> Campaign<'a> {
             let is_possible = matches!(method.way, Way::Fresh | Way::Aimed) || !self.corpus.is_empty();
             if is_possible { share * (own.attempts + 1.0) / (own.work + 200.0) } else { 0.0 }
         };
-        methods().map(chance).collect()
+        methods().map(chance).collect_vec()
     }
 
     /// Takes in at most `room` new cases, and returns the one that fails.
@@ -178,6 +178,6 @@ impl<'a> Campaign<'a> {
         let fired = rules.clause_ids().filter(|clause| self.corpus.uses(clause.index()) > 0);
         fired.for_each(|clause| has_fired[rules.clause(clause).rule.index()] = true);
         let unfired = rules.definitions().filter(|(id, _)| !has_fired[id.index()]);
-        Summary { unfired: unfired.map(|(_, rule)| rule.name.clone()).collect(), ..self.summary.clone() }
+        Summary { unfired: unfired.map(|(_, rule)| rule.name.clone()).collect_vec(), ..self.summary.clone() }
     }
 }

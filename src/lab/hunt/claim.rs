@@ -9,7 +9,7 @@ use crate::lab::diff::differ;
 use crate::pipeline::{Checked, Ending, Keep, Refutation, SEPARATOR, Verdict};
 use crate::rules::{ClauseId, RuleKind, RuleSet};
 use crate::solve::Solution;
-use crate::support::Limits;
+use crate::support::{CollectVec, Limits};
 use crate::syntax::Source;
 
 /// Generated cases are small, so one that needs more than this is taken to loop.
@@ -56,7 +56,7 @@ pub struct Counterexample {
 impl Claim {
     /// The properties that a set states.
     pub fn stated(rules: &RuleSet) -> Vec<Claim> {
-        rules.clauses_of(RuleKind::Property).map(|(_, clause)| Claim::Stated(clause)).collect()
+        rules.clauses_of(RuleKind::Property).map(|(_, clause)| Claim::Stated(clause)).collect_vec()
     }
 
     /// What is tested unless the user asks for something else.
@@ -70,7 +70,7 @@ impl Claim {
     /// What can be tested of any set on the built-in language, without stating it.
     pub fn general(rules: &RuleSet) -> Vec<Claim> {
         let claims = [Claim::Safety, Claim::StaticGuarantee, Claim::DynamicGuarantee];
-        claims.into_iter().filter(|_| !rules.is_language()).collect()
+        claims.into_iter().filter(|_| !rules.is_language()).collect_vec()
     }
 
     /// Whether its case is a program and a less precise one.

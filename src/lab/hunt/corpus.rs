@@ -5,7 +5,7 @@
 use fastrand::Rng;
 
 use crate::lab::generate::{Case, Label, weighted};
-use crate::support::Map;
+use crate::support::{CollectVec, Map};
 
 /// The cases of one niche.
 const PLACES: usize = 4;
@@ -92,7 +92,7 @@ impl Corpus {
 
     /// Notes a case that met the premises, and returns how rare and small it is, from 0 to 1.
     pub fn consider(&self, case: &Case, fired: &[u64], new: &mut Additions, random: &mut Rng) -> f32 {
-        let features: Vec<_> = features(fired).collect();
+        let features = features(fired).collect_vec();
         let (uses, rarest) = features.iter().map(|own| (self.counts.feature(*own), *own)).min().unwrap_or_default();
         let family = (rarest, repetitions(case));
         let seen = |own: &Feature| (self.counts.key((family, *own)) + new.counts.key((family, *own)), *own);

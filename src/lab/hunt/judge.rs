@@ -7,7 +7,7 @@ use crate::pipeline::{Keep, SEPARATOR, Verdict, judge_written};
 use crate::rules::ClauseId;
 use crate::scope::Program;
 use crate::solve::{Bounds, Judged, Prover};
-use crate::support::Map;
+use crate::support::{CollectVec, Map};
 use crate::syntax::{LIMIT, Source, Span};
 use crate::types::{Head, Mark, TypeId};
 
@@ -63,7 +63,7 @@ impl Table<'_> {
                 .iter()
                 .zip(self.declared.inputs())
                 .map(|(term, sort)| printer.print_faithfully(*term, *sort))
-                .collect(),
+                .collect_vec(),
         )
     }
 }
@@ -75,7 +75,7 @@ impl Judge<'_> {
         let (Claim::Stated(property), Some(table)) = (self.target.claim, &mut self.table) else {
             return self.judge_text(case);
         };
-        let inputs: Vec<_> = table.terms(case)?.iter().map(|term| term.0).collect();
+        let inputs = table.terms(case)?.iter().map(|term| term.0).collect_vec();
         let judged = table.prover.judge(*property, &inputs);
         self.work += table.prover.spent();
         self.fired.copy_from_slice(&table.prover.tally().fired);

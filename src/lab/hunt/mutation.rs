@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::target::Declared;
 use crate::lab::generate::{Case, Label, Site};
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 
 /// The most nodes of a part that counts as a leaf.
 const SMALL: usize = 3;
@@ -28,9 +28,9 @@ impl Declared<'_> {
     /// Puts one of a subterm's own parts in its place. What reached a rare rule by chance is mostly beside the point.
     fn trimmed(&self, case: &Case, random: &mut Rng) -> Option<Case> {
         let sites = self.sites(case);
-        let site = random.choice(sites.iter().filter(|own| own.nodes.len() > 2).collect::<Vec<_>>())?;
+        let site = random.choice(sites.iter().filter(|own| own.nodes.len() > 2).collect_vec())?;
         let inner = sites[site.nodes.start + 1..site.nodes.end].iter();
-        let fitting: Vec<_> = inner.filter(|own| !own.is_binder && self.fits(site, case.0[own.nodes.start])).collect();
+        let fitting = inner.filter(|own| !own.is_binder && self.fits(site, case.0[own.nodes.start])).collect_vec();
         let part = random.choice(fitting).filter(|_| random.u8(..3) > 0);
         Some(case.with(&site.nodes, part.map_or(&[Label::Open], |part| &case.0[part.nodes.clone()])))
     }
@@ -61,8 +61,8 @@ impl Declared<'_> {
         // An operator is the first of several parts.
         let is_operator = |site: &Site| site.nodes.start > 0 && sites[site.nodes.start - 1].nodes.end > site.nodes.end;
         let is_leaf = |site: &&Site| site.nodes.len() <= SMALL && !matches!(case.0[site.nodes.start], Label::Name(..));
-        let mut leaves: Vec<_> =
-            sites.iter().filter(is_leaf).filter(|site| takes_any || !is_operator(site)).cloned().collect();
+        let mut leaves =
+            sites.iter().filter(is_leaf).filter(|site| takes_any || !is_operator(site)).cloned().collect_vec();
         random.shuffle(&mut leaves);
         leaves
     }
@@ -75,7 +75,7 @@ impl Declared<'_> {
             3 | 4 => self.followed(case, &sites, random),
             5 => {
                 let changes = sites.iter().flat_map(|site| self.rebound(case, &sites, site));
-                random.choice(changes.filter(|new| new != case).collect::<Vec<_>>())
+                random.choice(changes.filter(|new| new != case).collect_vec())
             }
             _ => {
                 let site = random.choice(&sites)?;
@@ -93,7 +93,7 @@ impl Declared<'_> {
             return named;
         }
         let mut graft = |from: &Case, sites: &[Site]| {
-            let fitting: Vec<_> = sites.iter().filter(|other| self.fits(site, from.0[other.nodes.start])).collect();
+            let fitting = sites.iter().filter(|other| self.fits(site, from.0[other.nodes.start])).collect_vec();
             random.choice(fitting).map_or(vec![Label::Open], |other| from.0[other.nodes.clone()].to_vec())
         };
         let (own, foreign) = (graft(case, &sites), graft(donor, &self.sites(donor)));
@@ -111,7 +111,7 @@ impl Declared<'_> {
                             .sort(grammar.signature)
                             .is_some_and(|sort| grammar.signature.reads(slots[*at].sort, sort))
                     };
-                    let places: Vec<_> = (0..slots.len()).filter(takes).collect();
+                    let places = (0..slots.len()).filter(takes).collect_vec();
                     random.choice(places).into_iter().for_each(|at| parts[at] = kept);
                 }
                 [&[Label::Form(*form)][..], &parts.concat()].concat()

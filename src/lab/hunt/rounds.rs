@@ -15,7 +15,7 @@ use crate::eval::RunOptions;
 use crate::lab::generate::built_in::Inventory;
 use crate::lab::generate::{Case, Plan};
 use crate::rules::{RuleSet, Runtime};
-use crate::support::{Interrupt, hash_of, map_in_parallel};
+use crate::support::{CollectVec, Interrupt, hash_of, map_in_parallel};
 
 /// The random batches of one claim in a round. It does not depend on the threads, so neither does the result.
 const BATCHES: usize = 16;
@@ -53,7 +53,7 @@ impl Findings {
         candidates
             .filter(|rule| self.summaries.iter().all(|own| own.unfired.contains(rule)))
             .map(String::as_str)
-            .collect()
+            .collect_vec()
     }
 }
 
@@ -62,7 +62,8 @@ pub fn hunt(rules: &Arc<RuleSet>, claims: &[Claim], settings: &Settings, progres
     let (began, interrupt) = (Instant::now(), Interrupt::current());
     let is_out_of_time = || interrupt.is_raised() || settings.time.is_some_and(|time| began.elapsed() >= time);
     with_targets(rules, claims, settings.options, |targets| {
-        let (mut campaigns, mut counterexample): (Vec<_>, _) = (targets.into_iter().map(Campaign::new).collect(), None);
+        let (mut campaigns, mut counterexample): (Vec<_>, _) =
+            (targets.into_iter().map(Campaign::new).collect_vec(), None);
         let mut number = 0;
         while counterexample.is_none()
             && !is_out_of_time()
@@ -73,7 +74,7 @@ pub fn hunt(rules: &Arc<RuleSet>, claims: &[Claim], settings: &Settings, progres
             number += 1;
         }
         let is_out_of_time = counterexample.is_none() && is_out_of_time();
-        Findings { summaries: campaigns.iter().map(Campaign::finish).collect(), counterexample, is_out_of_time }
+        Findings { summaries: campaigns.iter().map(Campaign::finish).collect_vec(), counterexample, is_out_of_time }
     })
 }
 
@@ -99,16 +100,16 @@ fn with_targets<R>(
     let target = |claim, cases| Target { rules, claim, cases, options };
     if !rules.is_language() {
         let inventory = |claim| Cases::BuiltIn(Box::new(inventory(rules, claim)));
-        return work(claims.iter().map(|claim| target(claim, inventory(claim))).collect());
+        return work(claims.iter().map(|claim| target(claim, inventory(claim))).collect_vec());
     }
     let mut plan = Plan::new(rules, &rules.grammar);
     let mut starts = |claim: &Claim| match claim {
         Claim::Stated(property) => Some(plan.starts_of_property(*property)),
         _ => rules.program_sort().map(|sort| plan.starts_of_programs(sort)),
     };
-    let all: Vec<_> = claims.iter().filter_map(|claim| Some((claim, starts(claim)?))).collect();
+    let all = claims.iter().filter_map(|claim| Some((claim, starts(claim)?))).collect_vec();
     let declared = |(claim, starts)| target(claim, Cases::Declared(Declared::new(&plan, starts)));
-    work(all.into_iter().map(declared).collect())
+    work(all.into_iter().map(declared).collect_vec())
 }
 
 fn inventory<'a>(rules: &'a Arc<RuleSet>, claim: &'a Claim) -> Inventory<'a> {
@@ -132,13 +133,13 @@ fn round(
 ) -> Option<Option<(usize, Case)>> {
     let tried = |campaigns: &[Campaign]| campaigns.iter().map(|campaign| campaign.summary.tried).sum::<usize>();
     let is_active = |own: &Campaign| own.barren_rounds < MOST_BARREN_ROUNDS && own.summary.obstacle.is_none();
-    let active: Vec<_> = (0..campaigns.len()).filter(|at| is_active(&campaigns[*at])).collect();
+    let active = (0..campaigns.len()).filter(|at| is_active(&campaigns[*at])).collect_vec();
     let room = (settings.count - tried(campaigns)).div_ceil(active.len().max(1));
     if room == 0 || active.is_empty() {
         return None;
     }
     // Each task is a claim, with the size to enumerate if it is not random.
-    let mut tasks: Vec<_> = active.iter().filter_map(|at| Some((*at, Some(campaigns[*at].due_level()?)))).collect();
+    let mut tasks = active.iter().filter_map(|at| Some((*at, Some(campaigns[*at].due_level()?)))).collect_vec();
     tasks.extend((0..BATCHES).flat_map(|_| active.iter().map(|at| (*at, None))));
     let (first_failure, shared) = (AtomicUsize::new(usize::MAX), &*campaigns);
     let harvests = map_in_parallel(tasks.len(), settings.jobs, |task| {
@@ -168,7 +169,7 @@ fn round(
 
 fn others<'c>(campaigns: &'c [Campaign], at: usize) -> Vec<&'c Corpus> {
     let is_alike = |(other, own): &(usize, &Campaign)| *other != at && own.target.is_like(&campaigns[at].target);
-    campaigns.iter().enumerate().filter(is_alike).map(|(_, own)| &own.corpus).collect()
+    campaigns.iter().enumerate().filter(is_alike).map(|(_, own)| &own.corpus).collect_vec()
 }
 
 /// The evidence comes from the counterexample's text, so what is printed is what fails.

@@ -5,6 +5,7 @@ use fastrand::Rng;
 
 use super::target::Declared;
 use crate::lab::generate::{Case, Label, Site};
+use crate::support::CollectVec;
 use crate::syntax::grammar::{CategoryId, FormId, ProductionSlot};
 
 /// No generated name has so high a number.
@@ -43,7 +44,7 @@ impl Declared<'_> {
                 name,
             })
         };
-        grammar.forms[sort.index()].iter().filter_map(binding).collect()
+        grammar.forms[sort.index()].iter().filter_map(binding).collect_vec()
     }
 
     pub fn bind(&self, binding: &Binding, value: &[Label], body: &[Label]) -> Option<Vec<Label>> {
@@ -55,7 +56,7 @@ impl Declared<'_> {
             true => unused.take().unwrap_or(&[Label::Open]),
             false => &[Label::Open],
         });
-        let term = [&[Label::Form(binding.form)][..], &parts.collect::<Vec<_>>().concat()].concat();
+        let term = [&[Label::Form(binding.form)][..], &parts.collect_vec().concat()].concat();
         if unused.is_none() {
             return Some(term);
         }
@@ -71,8 +72,8 @@ impl Declared<'_> {
     /// Where a subterm names a value, as a `let` or a call of a lambda does, the same with each form that binds a name.
     pub fn rebound(&self, case: &Case, sites: &[Site], site: &Site) -> Vec<Case> {
         let labels = |site: &Site| &case.0[site.nodes.clone()];
-        let own: Vec<_> = parts(sites, site).collect();
-        let inner: Vec<_> = own.first().into_iter().flat_map(|first| parts(sites, first)).collect();
+        let own = parts(sites, site).collect_vec();
+        let inner = own.first().into_iter().flat_map(|first| parts(sites, first)).collect_vec();
         let (binder, value, body) = match (&own[..], &inner[..]) {
             ([binder, .., value, body], _) | ([_, value], [binder, .., body]) if binder.is_binder => {
                 (binder, value, body)
@@ -82,7 +83,7 @@ impl Declared<'_> {
         let bindings = self.bindings(self.sort_at(site), 0).into_iter().filter(|_| binder.nodes.len() == 1);
         let named = bindings.map(|binding| Binding { name: labels(binder)[0], ..binding });
         let terms = named.filter_map(|own| self.bind(&own, labels(value), labels(body)));
-        terms.map(|term| case.with(&site.nodes, &term)).collect()
+        terms.map(|term| case.with(&site.nodes, &term)).collect_vec()
     }
 
     /// Inputs of which one starts by naming up to three terms. All else is open.
@@ -101,7 +102,7 @@ impl Declared<'_> {
         let (signature, mut names) = (self.plan.grammar.signature, Vec::new());
         for outer in sites[..site.nodes.start].iter().filter(|own| own.nodes.contains(&site.nodes.start)) {
             let Label::Form(form) = case.0[outer.nodes.start] else { continue };
-            let parts: Vec<_> = parts(sites, outer).collect();
+            let parts = parts(sites, outer).collect_vec();
             let inner = parts.iter().zip(&signature[form].slots).find(|own| own.0.nodes.contains(&site.nodes.start));
             let binders = inner.into_iter().flat_map(|(_, slot)| &slot.bound_by);
             let labels = binders.flat_map(|binder| &case.0[parts[*binder].nodes.clone()]);
@@ -123,7 +124,7 @@ impl Declared<'_> {
             (binder.nodes.len() == 1 && case.0[body.nodes.clone()].contains(&name) && self.fits(body, name))
                 .then_some((name, body))
         };
-        let (name, body) = random.choice(sites.iter().filter_map(scope).collect::<Vec<_>>())?;
+        let (name, body) = random.choice(sites.iter().filter_map(scope).collect_vec())?;
         Some(case.with(&body.nodes, &self.sequence(self.sort_at(body), &case.0[body.nodes.clone()], &[name], random)?))
     }
 
@@ -131,10 +132,10 @@ impl Declared<'_> {
     pub fn shared(&self, case: &Case, sites: &[Site], random: &mut Rng) -> Option<Case> {
         // A leaf has no identity to share.
         let (inner, takes_any) = (sites.iter().skip(1), random.u8(..6) == 0);
-        let site = random.choice(inner.filter(|own| takes_any || own.nodes.len() > 1).collect::<Vec<_>>())?;
+        let site = random.choice(inner.filter(|own| takes_any || own.nodes.len() > 1).collect_vec())?;
         let (sort, value) = (self.sort_at(site), &case.0[site.nodes.clone()]);
         let is_term = |own: &&Site| self.sort_at(own) == sort;
-        let around: Vec<_> = sites.iter().filter(is_term).filter(|own| own.nodes.contains(&site.nodes.start)).collect();
+        let around = sites.iter().filter(is_term).filter(|own| own.nodes.contains(&site.nodes.start)).collect_vec();
         let outer = if random.bool() { around.first().copied() } else { random.choice(around) }?;
         let binding = self.binding(sort, case.0.len(), random)?;
         let (mut body, mut at, other) =

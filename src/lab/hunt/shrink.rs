@@ -7,7 +7,7 @@ use super::judge::Judge;
 use super::sharing::parts;
 use super::target::{Cases, Declared};
 use crate::lab::generate::{Case, Generator, Label, Level, Site, built_in, replaced};
-use crate::support::{Arrange, Set, hash_of};
+use crate::support::{Arrange, CollectVec, Set, hash_of};
 
 /// The work for all of it, for completing one candidate, and for a search at random that finds nothing smaller.
 const WORK: u64 = 8_000_000;
@@ -153,8 +153,8 @@ fn changes(declared: &Declared, case: &Case, sites: &[Site], at: usize) -> Vec<C
     let (site, term) = (&sites[at], &case.0[sites[at].nodes.clone()]);
     let is_smaller = |other: &&Site| other.nodes.len() < term.len() && declared.fits(site, case.0[other.nodes.start]);
     let is_near = |other: &&Site| site.nodes.contains(&other.nodes.start) || other.nodes.len() == 1;
-    let mut smaller: Vec<_> =
-        sites.iter().filter(is_smaller).filter(is_near).map(|own| case.0[own.nodes.clone()].to_vec()).collect();
+    let mut smaller =
+        sites.iter().filter(is_smaller).filter(is_near).map(|own| case.0[own.nodes.clone()].to_vec()).collect_vec();
     if let [Label::Integer(value)] = term {
         smaller.extend([0, 1, value / 2, value - value.signum()].map(|own| vec![Label::Integer(own)]));
     }
@@ -162,7 +162,7 @@ fn changes(declared: &Declared, case: &Case, sites: &[Site], at: usize) -> Vec<C
     let mut seen = Set::default();
     smaller.retain(|new| seen.insert(hash_of(new)));
     smaller.extend((term.len() > 1).then(|| vec![Label::Open]));
-    let mut changes: Vec<_> = smaller.iter().map(|new| case.with(&site.nodes, new)).collect();
+    let mut changes = smaller.iter().map(|new| case.with(&site.nodes, new)).collect_vec();
     // Equal parts, such as two annotations, often have to stay equal.
     if sites[at + 1..].iter().any(|other| case.0[other.nodes.clone()] == *term) {
         changes.extend(smaller.iter().map(|new| Case(replaced(&case.0, term, new))));

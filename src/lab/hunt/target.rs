@@ -7,6 +7,7 @@ use crate::eval::RunOptions;
 use crate::lab::generate::built_in::Inventory;
 use crate::lab::generate::{Case, Label, Motif, Plan, Site, Start};
 use crate::rules::RuleSet;
+use crate::support::CollectVec;
 use crate::syntax::grammar::CategoryId;
 
 /// How the time is divided in a declared language.
@@ -56,7 +57,7 @@ pub struct Declared<'a> {
 impl<'a> Declared<'a> {
     pub fn new(plan: &'a Plan<'a>, starts: Vec<Start>) -> Declared<'a> {
         let occurs = |motif: &&Motif| starts[0].inputs.iter().any(|input| plan.grammar.contains(*input, motif.sort));
-        Declared { plan, motifs: plan.motifs.iter().filter(occurs).collect(), starts }
+        Declared { plan, motifs: plan.motifs.iter().filter(occurs).collect_vec(), starts }
     }
 
     pub fn sites(&self, case: &Case) -> Vec<Site> {
@@ -102,7 +103,7 @@ impl Target<'_> {
             // No rule mends a built-in mutant, so few of those are accepted.
             Cases::BuiltIn(_) => (&[(Way::Fresh, 1.0), (Way::Mutant, 0.08)], 1),
         };
-        (0..starts).flat_map(|start| ways.iter().map(move |&(way, share)| Method { way, start, share })).collect()
+        (0..starts).flat_map(|start| ways.iter().map(move |&(way, share)| Method { way, start, share })).collect_vec()
     }
 
     /// Whether the cases of one are cases of the other.

@@ -8,6 +8,7 @@ use crate::rules::line::{Entry, Line};
 use crate::rules::notation::{Mode, Sort};
 use crate::rules::operations::Operation;
 use crate::rules::rule::JudgmentId;
+use crate::support::CollectVec;
 use crate::syntax::{Kind, Span};
 use crate::types::TypeId;
 
@@ -134,7 +135,7 @@ impl<'a, 'c> Compiler<'a, 'c> {
         };
         let mut pairs: Vec<(Sequence, Sequence)> = Vec::new();
         for repetition in premises.iter().filter_map(|premise| premise.repetition.as_ref()) {
-            let given: Vec<Sequence> = repetition.walked.iter().filter(is_given).copied().collect();
+            let given = repetition.walked.iter().filter(is_given).copied().collect_vec();
             pairs.extend(given.windows(2).map(|pair| (pair[0], pair[1])));
         }
         pairs

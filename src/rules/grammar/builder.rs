@@ -2,7 +2,7 @@
 
 use super::declaration::{Declaration, DeclarationKind};
 use crate::rules::fault::{Faulty, Read, fault, in_file};
-use crate::support::Map;
+use crate::support::{CollectVec, Map};
 use crate::syntax::grammar::{CategoryId, Class, FormId, Signature, View, sort_of_letter};
 use crate::syntax::{Diagnostic, Source, Span};
 
@@ -31,7 +31,7 @@ impl<'a> Builder<'a> {
     /// Builds the sorts and their forms. `hidden` says, for each file, which files' declarations it does not see.
     pub fn new(declarations: &'a [Declaration], hidden: Vec<Vec<bool>>, is_language: bool) -> Faulty<Builder<'a>> {
         let integers = || Map::from_iter(is_language.then(|| ("n".to_owned(), CategoryId::INTEGER)));
-        let views = hidden.into_iter().map(|hidden| View { hidden, words: integers() }).collect();
+        let views = hidden.into_iter().map(|hidden| View { hidden, words: integers() }).collect_vec();
         let signature = if is_language { Signature::new(true) } else { Signature::extensible() };
         let mut builder = Builder { signature, views, standing: Vec::new(), places: Vec::new() };
         let mut by_name = Map::default();

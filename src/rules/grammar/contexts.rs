@@ -5,7 +5,7 @@ use super::declaration::{Declaration, DeclarationKind};
 use super::shapes::{patterns, shape};
 use crate::rules::fault::{Faulty, Read, fault};
 use crate::rules::form::Form;
-use crate::support::Map;
+use crate::support::{CollectVec, Map};
 use crate::syntax::grammar::{CategoryId, Class, Layer, LayerId, PhraseId, Phrases, Shape, What};
 use crate::syntax::{Slot, Span};
 
@@ -48,7 +48,7 @@ impl Builder<'_> {
         let direct = drafts
             .iter()
             .flat_map(|(id, own)| own.iter().filter(|draft| draft.path.is_empty()).map(|draft| (*id, draft.next)));
-        self.acyclic(&direct.collect::<Vec<_>>())?;
+        self.acyclic(&direct.collect_vec())?;
         let (mut layers, mut composed) = (Map::default(), Vec::new());
         self.each(|builder, standing, declaration| {
             let too_many =
@@ -248,7 +248,7 @@ impl Builder<'_> {
             *last = Some(Box::new(inner.clone()));
             draft
         };
-        let own = drafts.get(&outer).map_or_else(|| vec![inner.clone()], |own| own.iter().map(around).collect());
+        let own = drafts.get(&outer).map_or_else(|| vec![inner.clone()], |own| own.iter().map(around).collect_vec());
         drafts.insert(context, own);
         Some(context)
     }

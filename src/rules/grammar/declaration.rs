@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::rules::fault::{Read, fault};
 use crate::rules::words::{Written, extent, first_word, tokens};
+use crate::support::CollectVec;
 use crate::syntax::grammar::is_word_character;
 use crate::syntax::{Source, Span};
 
@@ -109,7 +110,7 @@ impl Declaration {
         {
             return malformed(first);
         }
-        let (words, parent) = (words.iter().map(|word| word.span).collect(), parent.map(|parent| parent[1].span));
+        let (words, parent) = (words.iter().map(|word| word.span).collect_vec(), parent.map(|parent| parent[1].span));
         Ok(Declaration { kind, source: source.clone(), file, name, words, parent, extends, levels, lines })
     }
 
@@ -132,7 +133,7 @@ fn levels(text: &str, lines: impl Iterator<Item = Span>) -> Read<Vec<Level>> {
                 };
                 return fault("rule-syntax", line, format!("a production is missing here; {reason}"));
             }
-            levels.push(Level { productions: alternatives.by_ref().map(extent).collect(), options: Vec::new() });
+            levels.push(Level { productions: alternatives.by_ref().map(extent).collect_vec(), options: Vec::new() });
         }
         match (options, levels.last_mut()) {
             ([], _) => {}
@@ -156,5 +157,5 @@ fn between_commas(options: &[Written]) -> Vec<Span> {
         depth = depth.saturating_sub(usize::from([")", "]", "}"].iter().any(|close| token.is(close))));
         depth == 0 && token.is(",")
     };
-    options.split(ends_option).filter(|option| !option.is_empty()).map(extent).collect()
+    options.split(ends_option).filter(|option| !option.is_empty()).map(extent).collect_vec()
 }

@@ -5,20 +5,20 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::builder::Builder;
 use crate::rules::fault::{Faulty, in_file};
-use crate::support::{Arrange, Set};
+use crate::support::{Arrange, CollectVec, Set};
 use crate::syntax::Diagnostic;
 use crate::syntax::grammar::{CategoryId, Class, Role};
 
 impl Builder<'_> {
     pub(super) fn close_inclusions(&mut self) -> Faulty<()> {
         let inclusions = self.signature.productions.iter().filter(|production| production.role == Role::Inclusion);
-        let mut edges: Vec<_> = inclusions.map(|production| (production.sort, production.slots[0].category)).collect();
+        let mut edges = inclusions.map(|production| (production.sort, production.slots[0].category)).collect_vec();
         let entries = self.signature.category_ids().filter_map(|list| match self.signature[list].class {
             Class::List { entry, .. } => Some((list, entry)),
             _ => None,
         });
-        let textual: Vec<_> =
-            edges.iter().map(|(wide, narrow)| (*wide, self.signature[*narrow].sort)).chain(entries).collect();
+        let textual =
+            edges.iter().map(|(wide, narrow)| (*wide, self.signature[*narrow].sort)).chain(entries).collect_vec();
         let order = self.acyclic(&textual)?;
         edges.arrange();
         for wide in order.into_iter().rev() {
@@ -44,14 +44,13 @@ impl Builder<'_> {
         (graph.node_count()..self.signature.categories.len()).for_each(|_| _ = graph.add_node(()));
         let id = |node: NodeIndex| CategoryId(node.index() as u32);
         if let Ok(order) = toposort(&graph, None) {
-            return Ok(order.into_iter().map(id).collect());
+            return Ok(order.into_iter().map(id).collect_vec());
         }
         let is_cycle = |group: &Vec<NodeIndex>| group.len() > 1 || graph.contains_edge(group[0], group[0]);
         let cycle: Set<_> =
             petgraph::algo::kosaraju_scc(&graph).into_iter().find(is_cycle).into_iter().flatten().map(id).collect();
-        let members: Vec<_> = self.standing.iter().filter(|standing| cycle.contains(&standing.id)).collect();
-        let names: Vec<_> =
-            members.iter().take(8).map(|member| format!("`{}`", self.signature[member.id].name)).collect();
+        let members = self.standing.iter().filter(|standing| cycle.contains(&standing.id)).collect_vec();
+        let names = members.iter().take(8).map(|member| format!("`{}`", self.signature[member.id].name)).collect_vec();
         let message = match &names[..] {
             [only] => format!("{only} includes itself"),
             _ if members.len() > names.len() => {
@@ -67,7 +66,7 @@ impl Builder<'_> {
 
     pub(super) fn find_rival_names(&mut self) {
         let is_names = |sort: &CategoryId| matches!(self.signature[*sort].class, Class::Names);
-        let names_of = |sort: CategoryId| self.signature[sort].readable.iter().copied().filter(is_names).collect();
+        let names_of = |sort: CategoryId| self.signature[sort].readable.iter().copied().filter(is_names).collect_vec();
         let groups: Set<Vec<_>> = self.signature.sorts().map(names_of).collect();
         for group in groups {
             for own in &group {
@@ -80,8 +79,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn find_bound_sorts(&mut self) {
-        let binding: Vec<_> =
-            self.signature.productions.iter().filter(|production| production.binds).cloned().collect();
+        let binding = self.signature.productions.iter().filter(|production| production.binds).cloned().collect_vec();
         binding.iter().for_each(|production| self.signature[production.sort].binds = true);
         let binders: Set<_> = binding
             .iter()
@@ -95,7 +93,7 @@ impl Builder<'_> {
             let is_variable = |names: &CategoryId| {
                 self.signature.sorts().any(|sort| sort != *names && self.signature.reads(sort, *names))
             };
-            let variables: Vec<_> = names.iter().copied().filter(is_variable).collect();
+            let variables = names.iter().copied().filter(is_variable).collect_vec();
             let bound = if variables.is_empty() { names } else { variables };
             bound.into_iter().for_each(|names| self.signature[names].binds = true);
         }
@@ -113,9 +111,12 @@ impl Builder<'_> {
                 }
                 Class::List { entry, .. } => vec![entry],
                 _ if category.binds && sort != binder => continue,
-                _ => {
-                    category.forms.iter().flat_map(|form| &self.signature[*form].slots).map(|slot| slot.sort).collect()
-                }
+                _ => category
+                    .forms
+                    .iter()
+                    .flat_map(|form| &self.signature[*form].slots)
+                    .map(|slot| slot.sort)
+                    .collect_vec(),
             };
             pending.extend(inner.into_iter().filter(|sort| seen.insert(*sort)));
         }

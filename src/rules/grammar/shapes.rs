@@ -5,7 +5,7 @@ use super::declaration::{Declaration, DeclarationKind};
 use crate::rules::fault::{Faulty, Read, fault};
 use crate::rules::form::{Form, FormReader, Meta, Range};
 use crate::rules::notation::Sort;
-use crate::support::Set;
+use crate::support::{CollectVec, Set};
 use crate::syntax::grammar::{CategoryId, Class, Dialect, PhraseId, Phrases, Shape, TypeNode};
 use crate::syntax::{Kind, Span};
 use crate::types::Head;
@@ -96,7 +96,7 @@ pub(super) fn patterns(declaration: &Declaration, kind: DeclarationKind) -> Read
         Some(option) => {
             fault("rule-syntax", *option, "options belong to the productions of a sort, and these are patterns")
         }
-        None => Ok(levels.flat_map(|level| &level.productions).copied().collect()),
+        None => Ok(levels.flat_map(|level| &level.productions).copied().collect_vec()),
     }
 }
 

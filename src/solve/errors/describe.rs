@@ -6,6 +6,7 @@ use crate::solve::derivation::GoalId;
 use crate::solve::present::Presenter;
 use crate::solve::state::Solver;
 use crate::solve::unify::{Conflict, ConflictKind};
+use crate::support::CollectVec;
 use crate::syntax::grammar::FormId;
 use crate::syntax::{Diagnostic, Kind, NodeId, Span};
 use crate::types::{Flags, Head, TypeId};
@@ -23,7 +24,7 @@ impl<'a, 's> Describer<'a, 's> {
     pub fn new(solver: &'s Solver<'a>, text: Presenter<'s>, goal: GoalId) -> Self {
         let (derivation, rules) = (&solver.derivation, solver.rules);
         let is_about_types = |id: &GoalId| rules.judgment(derivation[*id].judgment).subject.is_none();
-        let chain = derivation.ancestry(goal).take_while(|id| !rules.is_language() && is_about_types(id)).collect();
+        let chain = derivation.ancestry(goal).take_while(|id| !rules.is_language() && is_about_types(id)).collect_vec();
         Describer { solver, text, goal, chain }
     }
 

@@ -5,6 +5,7 @@ use super::failure::Failure;
 use crate::rules::{Clause, JudgmentKind, Operation, Premise};
 use crate::solve::derivation::GoalId;
 use crate::solve::present::Moment;
+use crate::support::CollectVec;
 use crate::syntax::Diagnostic;
 use crate::types::TypeId;
 
@@ -89,11 +90,11 @@ impl<'a> Describer<'a, '_> {
     }
 
     fn name_values(&mut self, id: GoalId, premise: Option<&Premise>) {
-        let values: Vec<_> = premise
+        let values = premise
             .iter()
             .flat_map(|premise| self.text.known(id, premise, Moment::Before))
             .map(|(_, value)| value)
-            .collect();
+            .collect_vec();
         let (lists, others): (Vec<_>, Vec<_>) = values.into_iter().partition(|value| self.text.printer.is_list(*value));
         self.text.printer.reserve_names(&[lists, others].concat());
     }

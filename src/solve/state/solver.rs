@@ -11,7 +11,7 @@ use crate::rules::{RuleSet, Schedule};
 use crate::scope::Program;
 use crate::solve::derivation::{Derivation, GoalId};
 use crate::solve::unifier::Unifier;
-use crate::support::{Interrupt, Map};
+use crate::support::{CollectVec, Interrupt, Map};
 use crate::syntax::{Diagnostic, NodeId, Source};
 use crate::types::{TypeId, Types};
 
@@ -120,7 +120,7 @@ impl<'a> Solver<'a> {
             derivation: Derivation::default(),
             recording,
             greedy: rules.schedule == Schedule::Greedy,
-            binder_types: program.environment.binders.iter().map(|binder| binder.declared).collect(),
+            binder_types: program.environment.binders.iter().map(|binder| binder.declared).collect_vec(),
             cells: Map::default(),
             hints: Vec::new(),
             membership: Default::default(),
@@ -133,7 +133,7 @@ impl<'a> Solver<'a> {
             search: Search::default(),
             evaluation_order: EvaluationOrder::default(),
             result: TypeId::ERROR,
-            diagnostics: program.errors.iter().map(|(_, error)| error.clone()).collect(),
+            diagnostics: program.errors.iter().map(|(_, error)| error.clone()).collect_vec(),
             faults: program.errors.iter().map(|(definition, _)| (*definition as u32, GoalId(0))).collect(),
             steps: 0,
             checkpoint: 0,

@@ -3,7 +3,7 @@
 use super::built_in::is_letter;
 use super::ids::{CategoryId, TerminalId};
 use super::signature::{Signature, Terminal, is_word_character};
-use crate::support::Map;
+use crate::support::{CollectVec, Map};
 use crate::syntax::scanner::{lex, lex_with};
 use crate::syntax::source::Span;
 use crate::syntax::token::{Lexeme, Token as BuiltIn};
@@ -238,7 +238,7 @@ impl Lexer<'_> {
             true => lex_with(self.text, within, symbol),
             false => lex(self.text, within),
         };
-        lexemes.into_iter().map(|lexeme| self.built_in_token(lexeme)).collect()
+        lexemes.into_iter().map(|lexeme| self.built_in_token(lexeme)).collect_vec()
     }
 
     fn built_in_token(&self, Lexeme { token, span }: Lexeme) -> Token {

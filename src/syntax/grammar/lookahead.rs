@@ -8,7 +8,7 @@ use super::production::{Part, Production, Role};
 use super::programs::has_sections;
 use super::signature::is_word_character;
 use super::signature::{Class, Lookahead, Signature};
-use crate::support::{Arrange, Set};
+use crate::support::{Arrange, CollectVec, Set};
 
 /// `(to, from)`: the set of the first sort contains that of the second.
 type Flows = Set<(usize, usize)>;
@@ -32,7 +32,7 @@ impl Signature {
             if self.has_declarations() { self.follow_sets(&first) } else { vec![FixedBitSet::new(); first.len()] };
         self.find_operators(&follow);
         let sets = first.into_iter().zip(follow);
-        self.lookahead = sets.map(|(first, follow)| Lookahead { first, follow, ..Lookahead::default() }).collect();
+        self.lookahead = sets.map(|(first, follow)| Lookahead { first, follow, ..Lookahead::default() }).collect_vec();
         for (production, id) in self.productions.iter().zip((0..).map(FormId)) {
             let own = &mut self.lookahead[production.sort.index()];
             let continues = production.left_operand().is_some();

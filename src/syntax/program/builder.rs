@@ -1,7 +1,7 @@
 //! Phrases to nodes. Each leaves its pieces on a stack for the phrase around it, so depth costs no native stack.
 
 use super::state::{Builder, Parsed, Piece, fault};
-use crate::support::Shorten;
+use crate::support::{CollectVec, Shorten};
 use crate::syntax::grammar::{Built, CategoryId, FormId, PhraseId, Phrases, ProductionSlot, Role, Sugar, What};
 use crate::syntax::node::{Kind, NodeId};
 use crate::syntax::source::Span;
@@ -89,8 +89,7 @@ impl Builder<'_> {
                 format!("`{}` is internal: only rules can build it", signature.notation(id)),
             )));
         }
-        let parts: Vec<_> =
-            form.slots.iter().zip(pieces).map(|(slot, piece)| self.as_node(slot.sort, *piece)).collect();
+        let parts = form.slots.iter().zip(pieces).map(|(slot, piece)| self.as_node(slot.sort, *piece)).collect_vec();
         if form.role == Role::Inclusion {
             return Ok(parts[0]);
         }

@@ -1,6 +1,7 @@
 //! The nodes that several rows make: operations and their sections, functions, `let`s and literals.
 
 use super::state::{Builder, Parsed, Piece, fault};
+use crate::support::CollectVec;
 use crate::syntax::grammar::Binding;
 use crate::syntax::literal::unquoted;
 use crate::syntax::node::{Kind, NodeId};
@@ -110,10 +111,10 @@ impl Builder<'_> {
             Binding::Destructuring => self.single_arm(span, pieces[1].node(), pieces[0].node(), body),
             Binding::Recursive => {
                 let written = || pieces.chunks(2).map(|pair| pair[1].node());
-                let types: Vec<_> = written().map(|value| self.tree.skeleton(value)).collect();
+                let types = written().map(|value| self.tree.skeleton(value)).collect_vec();
                 let bare =
                     |value| if self.tree[value].kind == Kind::Annotation { self.tree[value].child(0) } else { value };
-                let values: Vec<_> = written().map(bare).collect();
+                let values = written().map(bare).collect_vec();
                 let binders = self.tree.add_each(pieces.chunks(2).map(|pair| pair[0].node()));
                 let [types, values] = [types, values].map(|list| self.tree.add_list(&list));
                 self.tree.add(Kind::LetRec, span, [binders.0, types.0, values.0, body.0])

@@ -3,6 +3,7 @@
 use super::errors::starts_item;
 use super::habits::{Place, is_foreign, opening};
 use super::state::{Halt, Parsing};
+use crate::support::CollectVec;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::grammar::View;
 use crate::syntax::mending::{Mendable, Stop, later_errors};
@@ -56,7 +57,7 @@ impl Mendable for Parsing<'_> {
         let closers = [RightParen, RightBracket, RightBrace, End];
         let joiners = [Comma, Equals, Arrow, In, Then, Else, With, Bar, Colon, Dot, Operator(self::Operator::Add)];
         let spares = [Lower].into_iter().chain(closers).chain(joiners).chain([Upper]);
-        spares.map(|token| Lexeme { token, span: Span::new(before..before) }).collect()
+        spares.map(|token| Lexeme { token, span: Span::new(before..before) }).collect_vec()
     }
 
     fn stop(&mut self, lexemes: Vec<Lexeme>) -> Option<Stop> {

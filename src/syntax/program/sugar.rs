@@ -4,7 +4,7 @@ use std::mem::take;
 
 use super::habits::FIELDS;
 use super::state::{Builder, Parsed, Piece, fault};
-use crate::support::Shorten;
+use crate::support::{CollectVec, Shorten};
 use crate::syntax::grammar::{Binding, PhraseId, Phrases, Role, Sugar, What};
 use crate::syntax::names::Symbol;
 use crate::syntax::node::{Kind, NodeId};
@@ -80,7 +80,8 @@ impl Builder<'_> {
 
     /// The rows of items, which leave no piece.
     fn declare(&mut self, sugar: Sugar, phrases: &Phrases, phrase: PhraseId, pieces: &[Piece]) -> Parsed<()> {
-        let (span, names) = (phrases.span(phrase), |pieces: &[Piece]| pieces.iter().map(|own| own.name()).collect());
+        let (span, names) =
+            (phrases.span(phrase), |pieces: &[Piece]| pieces.iter().map(|own| own.name()).collect_vec());
         let item = match (sugar, pieces) {
             (Sugar::Definition, _) => {
                 let rest = self.rest(span);
@@ -123,7 +124,7 @@ impl Builder<'_> {
             error.help = (word == "of").then(|| FIELDS.to_owned());
             return Err(Box::new(error));
         }
-        let fields = fields.iter().map(|field| field.node()).collect();
+        let fields = fields.iter().map(|field| field.node()).collect_vec();
         self.constructors.push(ConstructorDeclaration { name: name.name(), fields });
         Ok(())
     }
@@ -218,7 +219,7 @@ impl Builder<'_> {
             let given = |inner: NodeId, own: &[NodeId]| self.tree.add(Kind::Given, span, [own[0].0, own[1].0, inner.0]);
             parts.chunks_exact(2).rfold(annotation, given)
         };
-        let alternatives: Vec<_> = pieces[1..].iter().map(annotated).collect();
+        let alternatives = pieces[1..].iter().map(annotated).collect_vec();
         let either = |others: NodeId, first: NodeId| self.tree.add(Kind::Either, whole, [first.0, others.0]);
         alternatives.into_iter().rev().reduce(either).unwrap_or(pieces[0].node())
     }

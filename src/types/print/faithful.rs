@@ -1,7 +1,7 @@
 //! Text that reads back, even where the levels of a grammar leave two readings.
 
 use super::state::Printer;
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::Span;
 use crate::syntax::grammar::{CategoryId, Dialect, Reader, View};
 use crate::types::store::TypeId;
@@ -45,6 +45,6 @@ impl Printer<'_> {
         let (signature, view) = (self.types.signature(), View::default());
         let mut reader = Reader::new(signature, &view, Dialect::Term, text, Span::new(0..text.len()));
         let whole = reader.whole(signature[sort].sort).ok()?;
-        Some(reader.phrases.within(whole).map(|phrase| reader.phrases.what(phrase)).collect())
+        Some(reader.phrases.within(whole).map(|phrase| reader.phrases.what(phrase)).collect_vec())
     }
 }

@@ -1,7 +1,7 @@
 //! Declared forms as text, with their productions' spacing and the fewest brackets.
 
 use super::state::{ARGUMENT, Printer};
-use crate::support::{Arrange, Map, deep};
+use crate::support::{Arrange, CollectVec, Map, deep};
 use crate::syntax::grammar::{ATOM, CategoryId, Class, FormId, Part, Production, Role, is_word_character, level};
 use crate::types::store::{Head, TypeId};
 use crate::types::summary::Name;
@@ -161,8 +161,7 @@ impl Printer<'_> {
                 None => before.filter(|_| own.sort == production.sort),
             };
             let bound = texts.iter().filter(|(binder, ..)| *binder == slot || own.bound_by.contains(binder));
-            let hidden: Vec<_> =
-                bound.map(|(_, name, text)| self.spellings.enter(types, *name, text.clone())).collect();
+            let hidden = bound.map(|(_, name, text)| self.spellings.enter(types, *name, text.clone())).collect_vec();
             let (outer, part) = (self.bound.len(), self.enter_slot(types.part(term, slot), own, &variables));
             if signature.is_built_in(own.sort) {
                 self.write_built_in_slot(part, production, at, variables.get(slot).and_then(Option::as_deref));

@@ -2,7 +2,7 @@
 
 use super::contexts::Cursor;
 use super::view::Terms;
-use crate::support::deep;
+use crate::support::{CollectVec, deep};
 use crate::syntax::grammar::{CategoryId, Class, Shape};
 use crate::types::store::{Flags, Head, TypeId};
 
@@ -120,7 +120,7 @@ impl Terms<'_> {
             }
             Shape::Term(..) | Shape::Literal(..) | Shape::Each(_) => false,
             Shape::Append(halves) => {
-                let (prefixes, before): (Vec<_>, _) = (self.types.prefixes(value).collect(), demands.len());
+                let (prefixes, before): (Vec<_>, _) = (self.types.prefixes(value).collect_vec(), demands.len());
                 prefixes.into_iter().any(|prefix| {
                     demands.truncate(before);
                     self.fits(&halves[0], prefix, demands) && {

@@ -5,7 +5,7 @@ use super::table::Coercions;
 use crate::eval::options::{BlameStrategy, Polymorphism};
 use crate::eval::outcome::Label;
 use crate::eval::runtime_types::Quantifier;
-use crate::support::deep;
+use crate::support::{CollectVec, deep};
 use crate::syntax::Symbol;
 use crate::types::{Head, TypeId};
 
@@ -96,7 +96,7 @@ impl Coercions<'_> {
 
     /// A list in [`Coercions::lists`].
     pub fn build_all(&mut self, sources: &[TypeId], targets: &[TypeId], label: Label) -> u32 {
-        let parts: Vec<CoercionId> = sources.iter().zip(targets).map(|(a, b)| self.build(*a, *b, label)).collect();
+        let parts = sources.iter().zip(targets).map(|(a, b)| self.build(*a, *b, label)).collect_vec();
         self.lists.intern_slice(&parts)
     }
 

@@ -3,7 +3,7 @@
 use super::forms::{Coercion, CoercionId, Delay, End, Fate, Field, IDENTITY, Middle, Monotonic, Row};
 use super::table::Coercions;
 use crate::eval::runtime_types::pair_by_label;
-use crate::support::deep;
+use crate::support::{CollectVec, deep};
 use crate::syntax::Symbol;
 use crate::types::TypeId;
 
@@ -119,7 +119,7 @@ impl Coercions<'_> {
     /// Composes two lists in [`Coercions::lists`], place by place.
     pub(super) fn compose_all(&mut self, left: u32, right: u32) -> u32 {
         let (left, right) = (self.lists[left].clone(), self.lists[right].clone());
-        let parts: Vec<CoercionId> = left.iter().zip(right).map(|(left, right)| self.compose(*left, right)).collect();
+        let parts = left.iter().zip(right).map(|(left, right)| self.compose(*left, right)).collect_vec();
         self.lists.intern_slice(&parts)
     }
 

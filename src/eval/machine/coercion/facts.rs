@@ -3,7 +3,7 @@
 use super::forms::{Coercion, CoercionId, Delay, End, Fate, Field, IDENTITY, Middle, Row};
 use super::table::{Coercions, Facts};
 use crate::eval::machine::value::{Kind, Shape};
-use crate::support::Set;
+use crate::support::{CollectVec, Set};
 use crate::syntax::Symbol;
 use crate::types::TypeId;
 
@@ -91,7 +91,7 @@ impl Coercions<'_> {
                 let fields = &self.fields[row.fields];
                 let keeps_all = matches!(row.rest, None | Some(Fate::Keep))
                     && fields.iter().all(|(_, field)| field.missing.is_none() && field.fate == Fate::Keep);
-                of_parts(&fields.iter().map(|(_, field)| field.coercion).collect::<Vec<CoercionId>>(), keeps_all)
+                of_parts(&fields.iter().map(|(_, field)| field.coercion).collect_vec(), keeps_all)
             }
             Middle::Delay(Delay { parallel, body, .. }) => Facts {
                 only_instantiates: self.facts(body).only_instantiates,

@@ -1,12 +1,13 @@
 //! Casts and instantiations.
 
-use super::state::{Compiler, Local, Target};
+use super::state::{Compiler, Target};
 use crate::cast::core::{Site, SiteId, Term, TermId};
 use crate::eval::machine::code::{Op, Register, Scheme};
 use crate::eval::machine::coercion::{CoercionId, IDENTITY};
 use crate::eval::machine::value::{Kind, Value};
 use crate::eval::options::Polymorphism;
 use crate::eval::runtime_types::rigid_variables;
+use crate::support::CollectVec;
 use crate::types::TypeId;
 
 impl Compiler<'_, '_> {
@@ -99,7 +100,7 @@ impl Compiler<'_, '_> {
     fn scheme(&mut self, from: TypeId, to: TypeId, site: SiteId) -> (u32, Register) {
         let mut variables = rigid_variables(&self.core.types, vec![from, to]);
         variables.retain(|variable| self.type_variables.contains_key(variable));
-        let locals: Vec<Local> = variables.iter().map(|variable| self.type_variables[variable]).collect();
+        let locals = variables.iter().map(|variable| self.type_variables[variable]).collect_vec();
         self.program.schemes.push(Scheme { from, to, site, variables });
         (self.program.schemes.len() as u32 - 1, self.fetch_all(&locals))
     }

@@ -6,6 +6,7 @@ use crate::eval::machine::code::{Op, Register};
 use crate::eval::machine::coercion::IDENTITY;
 use crate::eval::machine::value::{Kind, Value};
 use crate::eval::primitives::Primitive;
+use crate::support::CollectVec;
 
 /// A run of lambdas, which is one function of several arguments.
 struct Header {
@@ -122,7 +123,7 @@ impl Compiler<'_, '_> {
             self.variables[only.variable.index()] = self.local_function(value, Some(only.variable));
             return;
         }
-        let headers: Vec<Header> = group.iter().map(|binding| self.header(binding.value)).collect();
+        let headers = group.iter().map(|binding| self.header(binding.value)).collect_vec();
         let first = self.reserve(group.len());
         for ((to, binding), header) in (first..).zip(group).zip(&headers) {
             self.emit(Op::Load { to, value: Value::UNIT });
@@ -149,7 +150,7 @@ impl Compiler<'_, '_> {
 
     /// At the top level a function captures nothing. Only one under a cast or an abstraction needs a global.
     pub(super) fn global_group(&mut self, group: &[RecursiveBinding]) {
-        let headers: Vec<Header> = group.iter().map(|binding| self.header(binding.value)).collect();
+        let headers = group.iter().map(|binding| self.header(binding.value)).collect_vec();
         for (binding, header) in group.iter().zip(&headers) {
             self.variables[binding.variable.index()] = match header.parameters.is_empty() {
                 true => Variable { location: Location::Global(self.new_global()), ..Variable::default() },

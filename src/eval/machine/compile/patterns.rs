@@ -6,7 +6,7 @@ use crate::eval::machine::code::{Op, Register};
 use crate::eval::machine::coercion::IDENTITY;
 use crate::eval::machine::value::{Shape, constructor_tag, tuple_tag, variant_tag};
 use crate::eval::options::BlameStrategy;
-use crate::support::deep;
+use crate::support::{CollectVec, deep};
 use crate::syntax::Span;
 
 /// What compiling one arm's pattern gathers.
@@ -30,7 +30,7 @@ impl Compiler<'_, '_> {
         // Such a tuple is never built.
         let (values, is_spread): (Vec<Register>, bool) = match core.term(scrutinee) {
             Term::Tuple(parts) if is_only_taken_apart(parts.len()) => {
-                (parts.iter().map(|part| self.operand(*part)).collect(), true)
+                (parts.iter().map(|part| self.operand(*part)).collect_vec(), true)
             }
             _ => (vec![self.operand(scrutinee)], false),
         };

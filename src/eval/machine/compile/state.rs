@@ -8,7 +8,7 @@ use crate::eval::options::RunOptions;
 use crate::eval::outcome::Label;
 use crate::eval::primitives::Primitive;
 use crate::eval::runtime_types::rigid_variables;
-use crate::support::{Map, Set};
+use crate::support::{CollectVec, Map, Set};
 use crate::syntax::Symbol;
 use crate::types::TypeId;
 
@@ -41,7 +41,7 @@ impl Analysis {
             open_types.extend([site.from, site.to].into_iter().filter(|_| is_open));
             (!is_open).then_some(coercion)
         });
-        let closed: Vec<Option<CoercionId>> = closed.collect();
+        let closed = closed.collect_vec();
         let passes_types = is_generic && !open_types.is_empty();
         let mut is_used = vec![false; core.variables.len()];
         for term in &core.terms {

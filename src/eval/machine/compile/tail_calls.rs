@@ -3,7 +3,7 @@
 use super::state::{Compiler, Location};
 use crate::cast::core::{TermId, VariableId};
 use crate::eval::machine::code::{Op, Register};
-use crate::support::Map;
+use crate::support::{CollectVec, Map};
 
 /// To the first register, from the second.
 type Move = (Register, Register);
@@ -14,7 +14,7 @@ impl Compiler<'_, '_> {
         // Then no new register is also a destination.
         self.reserve((arguments.len() + 1).saturating_sub(self.top as usize));
         let first_new = self.top;
-        let mut moves: Vec<Move> = (1..).zip(arguments).map(|(to, argument)| (to, self.operand(*argument))).collect();
+        let mut moves = (1..).zip(arguments).map(|(to, argument)| (to, self.operand(*argument))).collect_vec();
         if !matches!(self.variables[name.index()].location, Location::Constant(_)) {
             let spare = self.reserve(1);
             moves.push((0, self.variable(name, None, spare)));

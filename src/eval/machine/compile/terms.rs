@@ -5,7 +5,7 @@ use crate::cast::core::{Term, TermId};
 use crate::eval::machine::code::{Op, Register};
 use crate::eval::machine::coercion::IDENTITY;
 use crate::eval::machine::value::{Kind, Value, constructor_tag, tuple_tag, variant_tag};
-use crate::support::{Arrange, deep};
+use crate::support::{Arrange, CollectVec, deep};
 use crate::syntax::{Operator, Symbol};
 
 /// One side of a choice.
@@ -265,11 +265,11 @@ impl Compiler<'_, '_> {
             fields.push((label, field));
             term = self.peel(rest);
         }
-        let mut sorted: Vec<usize> = (0..fields.len()).collect();
+        let mut sorted = (0..fields.len()).collect_vec();
         sorted.arrange_by(|written| fields[*written].0);
-        let labels: Vec<Symbol> = sorted.iter().map(|written| fields[*written].0).collect();
+        let labels = sorted.iter().map(|written| fields[*written].0).collect_vec();
         let first = self.reserve(fields.len());
-        let mut places: Vec<(usize, Register)> = sorted.into_iter().zip(first..).collect();
+        let mut places = sorted.into_iter().zip(first..).collect_vec();
         places.arrange();
         places.into_iter().for_each(|(written, place)| self.term(fields[written].1, Target::Register(place)));
         let tag = Kind::RECORD.tag(self.coercions.labels.intern_slice(&labels));

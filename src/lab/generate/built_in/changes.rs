@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::phrase::{Phrase, Place, leaf, places};
 use crate::lab::generate::case::{Case, Label, replaced};
 use crate::lab::generate::node::Node;
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::Kind;
 use crate::types::Head;
 
@@ -52,7 +52,7 @@ pub fn mutant(case: &Case, donor: &Case, random: &mut Rng) -> Option<Case> {
 
 /// `case` with one or two of its types marked to become `?`, in place of those that are.
 pub fn weakened(case: &Case, random: &mut Rng) -> Option<Case> {
-    let mut marked = Case(case.0.iter().copied().filter(|label| *label != WEAKENED).collect());
+    let mut marked = Case(case.0.iter().copied().filter(|label| *label != WEAKENED).collect_vec());
     for _ in 0..random.u8(1..=2) {
         let mut types = places(&marked.0);
         let is_precise = |label| ![UNKNOWN, WEAKENED, leaf(Node::Type(Head::Hole))].contains(&label);
@@ -68,7 +68,7 @@ pub fn simplifications(case: &Case, at: usize) -> Option<Vec<Case>> {
     let (nodes, place) = all.get(at)?;
     let old = Phrase(&case.0[nodes.clone()]);
     let inner = all[at + 1..nodes.end].iter().filter(|(_, own)| own == place && *place != Place::Other);
-    let mut new: Vec<Vec<Label>> = inner.map(|(nodes, _)| case.0[nodes.clone()].to_vec()).collect();
+    let mut new = inner.map(|(nodes, _)| case.0[nodes.clone()].to_vec()).collect_vec();
     match place {
         Place::Term => new.extend(TERMS.map(Vec::from).into_iter().chain(shorter_terms(old))),
         Place::Type => new.extend(TYPES.map(Vec::from)),
@@ -78,14 +78,14 @@ pub fn simplifications(case: &Case, at: usize) -> Option<Vec<Case>> {
         }
         Place::Other => {}
     }
-    let mut changes: Vec<_> = new.iter().map(|new| case.with(nodes, new)).collect();
+    let mut changes = new.iter().map(|new| case.with(nodes, new)).collect_vec();
     let is_closed_type = *place == Place::Type && !matches!(old.node(), Node::TypeVariable(_));
     // A type often has to change in several annotations at once.
     changes.extend(new.iter().filter(|_| is_closed_type).map(|new| Case(replaced(&case.0, old.0, new))));
     changes.retain(|change| change.weight() < case.weight());
     changes.arrange_by(Case::weight);
     changes.dedup();
-    Some(changes.into_iter().map(renamed).collect())
+    Some(changes.into_iter().map(renamed).collect_vec())
 }
 
 /// A binding inlined, an annotation dropped, or an arm.
@@ -103,11 +103,11 @@ fn shorter_terms(term: Phrase) -> Vec<Vec<Label>> {
         Node::Term(Kind::Match) if let count @ 2.. = second.parts().count() => {
             let without = |list: Phrase, arm: usize| -> Vec<Label> {
                 let others = list.parts().enumerate().filter(|(at, _)| *at != arm).flat_map(|(_, own)| own.0);
-                [Label::Built(Node::List, count as u8 - 1)].into_iter().chain(others.copied()).collect()
+                [Label::Built(Node::List, count as u8 - 1)].into_iter().chain(others.copied()).collect_vec()
             };
             (0..count)
                 .map(|arm| [&term.0[..1], first.0, &without(second, arm), &without(third, arm)].concat())
-                .collect()
+                .collect_vec()
         }
         _ => Vec::new(),
     }

@@ -10,7 +10,7 @@ use crate::lab::generate::node::Node;
 use crate::lab::generate::odds::weighted;
 use crate::lab::generate::sketch::{Part, Parts};
 use crate::rules::{Expression, JudgmentId, Operation, Premise, Primitive, Repetition, Schedule, Setup, Sort};
-use crate::support::deep;
+use crate::support::{CollectVec, deep};
 use crate::syntax::Kind;
 use crate::types::Head;
 
@@ -124,7 +124,7 @@ impl<'a> Builder<'a> {
         let subject = self.set.rules.judgment(judgment).subject;
         let nodes: SmallVec<[_; 8]> = slots.iter().map(|slot| self.node_of(*slot).map(Node::class)).collect();
         let weighed = |offer| Some((offer, self.weight(offer, &nodes, subject, fuel)?));
-        let mut offers: Vec<_> = self.set.by_judgment[judgment.index()].iter().filter_map(weighed).collect();
+        let mut offers = self.set.by_judgment[judgment.index()].iter().filter_map(weighed).collect_vec();
         let limit = self.limit.min(self.work + PATIENCE * (2 + fuel.max(0) as u64));
         while !offers.is_empty() && self.work < limit {
             let chosen = weighted(offers.iter().map(|(_, weight)| *weight).enumerate(), &mut self.random);

@@ -5,7 +5,7 @@ use super::phrase::leaf;
 use crate::lab::generate::case::{Case, Label};
 use crate::lab::generate::node::Node;
 use crate::lab::generate::sketch::{Part, Parts};
-use crate::support::deep;
+use crate::support::{CollectVec, deep};
 use crate::syntax::grammar::{CategoryId, Class, FormId, Role};
 use crate::syntax::{Kind, Slot};
 use crate::types::Head;
@@ -24,7 +24,8 @@ struct Draft {
 impl Builder<'_> {
     /// Each input comes with its sort.
     pub(super) fn finish(&mut self, inputs: &[(Part, CategoryId)], free: &[Part]) -> Option<Case> {
-        let mut draft = Draft { scope: free.iter().filter_map(|own| self.node_of(*own)).collect(), ..Draft::default() };
+        let mut draft =
+            Draft { scope: free.iter().filter_map(|own| self.node_of(*own)).collect_vec(), ..Draft::default() };
         inputs.iter().try_for_each(|(input, sort)| self.write(*input, *sort, &mut draft))?;
         Some(super::changes::renamed(Case(draft.labels)))
     }
@@ -129,7 +130,7 @@ impl Builder<'_> {
             CategoryId::DATA => leaf(Node::Type(Head::Data(crate::types::DataId(number % 2)))),
             _ if matches!(grammar[sort].class, Class::Names) => Label::Name(sort, number),
             _ => {
-                let forms: Vec<_> = grammar[sort].forms.iter().filter(|form| !grammar[**form].is_call()).collect();
+                let forms = grammar[sort].forms.iter().filter(|form| !grammar[**form].is_call()).collect_vec();
                 let tries = (0..1 + size / 8).filter_map(|_| self.random.choice(&forms));
                 let form = **tries.min_by_key(|form| grammar[***form].slots.len())?;
                 let parts: Parts = grammar[form].slots.iter().map(|_| self.unknown()).collect();

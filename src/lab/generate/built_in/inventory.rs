@@ -9,7 +9,7 @@ use crate::lab::generate::node::Node;
 use crate::pipeline::{Checked, Keep, Verdict};
 use crate::rules::{Clause, Expression, JudgmentId, Pattern, Register, RuleId, RuleKind, RuleSet, Setup};
 use crate::scope::{Environment, Program};
-use crate::support::{Limits, Set};
+use crate::support::{CollectVec, Limits, Set};
 use crate::syntax::{Kind, Source};
 use crate::types::{DataId, Flags, Head};
 
@@ -77,11 +77,14 @@ impl<'a> Inventory<'a> {
         let preamble = DECLARATIONS.map(|(line, _)| line).join("\n");
         let declared = Program::new(&Source::new("<generated>", preamble), &Limits::default());
         let mut inventory = Inventory {
-            sets: sets.iter().map(|rules| Offers::new(rules)).collect(),
+            sets: sets.iter().map(|rules| Offers::new(rules)).collect_vec(),
             environment: declared.expect("the declarations parse").environment,
             data: vec![DataId::LIST, DataId::OPTION],
             names: Vec::new(),
-            labels: LABELS.into_iter().chain(sets.iter().flat_map(|rules| &rules.labels).map(String::as_str)).collect(),
+            labels: LABELS
+                .into_iter()
+                .chain(sets.iter().flat_map(|rules| &rules.labels).map(String::as_str))
+                .collect_vec(),
             shared: Set::default(),
             can_use: accepts("let x = 1 in x + 1"),
         };
@@ -94,7 +97,7 @@ impl<'a> Inventory<'a> {
             has_quantifiers || !types.has(binders[*binder as usize].declared, Flags::FORALL)
         };
         let names = NAMES.into_iter().filter(|name| accepts(name)).map(|name| inventory.binder(name));
-        inventory.names = names.filter(is_usable).collect();
+        inventory.names = names.filter(is_usable).collect_vec();
         inventory
     }
 
@@ -116,8 +119,8 @@ impl<'a> Inventory<'a> {
         let classes = |set: &Offers| -> Set<Node> {
             set.by_judgment.iter().flatten().flat_map(|offer| &offer.heads).flatten().copied().collect()
         };
-        let all: Vec<_> = self.sets.iter().map(classes).collect();
-        let forms = |set: &Offers| set.rules.grammar.new_forms().map(|form| form.parts.clone()).collect::<Vec<_>>();
+        let all = self.sets.iter().map(classes).collect_vec();
+        let forms = |set: &Offers| set.rules.grammar.new_forms().map(|form| form.parts.clone()).collect_vec();
         let has_same_forms = self.sets.iter().all(|set| forms(set) == forms(&self.sets[0]));
         let is_new = |class: &Node| matches!(class, Node::Term(Kind::Declared) | Node::Type(Head::Form(_)));
         let is_shared = |class: &Node| all.iter().all(|own| own.contains(class)) && (has_same_forms || !is_new(class));
@@ -169,7 +172,7 @@ impl Offer<'_> {
 
 impl<'a> Offers<'a> {
     fn new(rules: &'a RuleSet) -> Offers<'a> {
-        let mut by_judgment: Vec<Vec<Offer>> = rules.judgments.iter().map(|_| Vec::new()).collect();
+        let mut by_judgment = rules.judgments.iter().map(|_| Vec::new()).collect_vec();
         for clause in rules.clauses().filter(|clause| clause.error.is_none()) {
             let (rule, mut heads) =
                 (&rules.rules[clause.rule.index()], vec![None; rules.judgment(clause.judgment).slots.len()]);
@@ -189,7 +192,7 @@ impl<'a> Offers<'a> {
             by_judgment[clause.judgment.index()].push(Offer {
                 clause,
                 heads,
-                existentials: declared.chain(fresh).copied().collect(),
+                existentials: declared.chain(fresh).copied().collect_vec(),
                 is_recursive: clause.premises.iter().any(|premise| premise.primitive.is_none()),
                 passes_on: inputs.any(|(_, input)| matches!(input, Expression::This)),
                 callees: clause
@@ -201,11 +204,11 @@ impl<'a> Offers<'a> {
                 weight: weight / (rule.conclusions.len() as f32).sqrt(),
             });
         }
-        let mut all: Vec<_> = by_judgment.iter().flatten().map(|own| (own.clause.rule, own.clause.judgment)).collect();
+        let mut all = by_judgment.iter().flatten().map(|own| (own.clause.rule, own.clause.judgment)).collect_vec();
         all.dedup();
-        let own = all.iter().copied().filter(|(rule, _)| rules.rules[rule.index()].file == 0).collect();
+        let own = all.iter().copied().filter(|(rule, _)| rules.rules[rule.index()].file == 0).collect_vec();
         let count = |id| by_judgment.iter().flatten().filter(|offer| offer.calls(JudgmentId(id))).count();
-        let callers = (0..rules.judgments.len() as u32).map(count).collect();
+        let callers = (0..rules.judgments.len() as u32).map(count).collect_vec();
         Offers { rules, by_judgment, callers, favourites: [all, own] }
     }
 }

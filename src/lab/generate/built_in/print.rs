@@ -4,7 +4,7 @@ use super::inventory::{DECLARATIONS, Inventory, OPEN, UNDECLARED};
 use super::phrase::Phrase;
 use crate::lab::generate::case::{Case, Label};
 use crate::lab::generate::node::Node;
-use crate::support::deep;
+use crate::support::{CollectVec, deep};
 use crate::syntax::Kind;
 use crate::syntax::grammar::{ATOM, Built, CategoryId, FormId, Part, Production, Role, Signature, level};
 use crate::types::{ConstructorId, DataId, Head};
@@ -32,7 +32,7 @@ impl Inventory<'_> {
             let needed = (2..).zip(DECLARATIONS).filter(|(id, _)| printer.data.contains(&DataId(*id)));
             needed.map(|(_, (line, _))| format!("{line}\n")).collect::<String>() + &printer.text
         };
-        Phrase::all(&case.0).map(text).collect()
+        Phrase::all(&case.0).map(text).collect_vec()
     }
 }
 
@@ -187,7 +187,7 @@ impl<'p> Printer<'p> {
     }
 
     fn contextual(&mut self, term: Phrase) -> u32 {
-        let choices = if term.node() == Node::Term(Kind::Given) { vec![term] } else { term.parts().collect() };
+        let choices = if term.node() == Node::Term(Kind::Given) { vec![term] } else { term.parts().collect_vec() };
         self.template(&[("(", choices[0].part(2).part(0), ENCLOSED)], "", 0);
         for (at, choice) in choices.into_iter().enumerate() {
             let (before, result) = (if at == 0 { " : when " } else { " | when " }, choice.part(2).part(1));
@@ -237,7 +237,7 @@ impl<'p> Printer<'p> {
 
     fn built_in(&mut self, phrase: Phrase, is_it: impl Fn(Built) -> bool) -> u32 {
         let row = self.grammar.productions.iter().find(|row| matches!(row.role, Role::BuiltIn(built) if is_it(built)));
-        row.map_or(ATOM, |row| self.form(row, &phrase.parts().collect::<Vec<_>>()))
+        row.map_or(ATOM, |row| self.form(row, &phrase.parts().collect_vec()))
     }
 
     /// A slot in which a type variable is bound stands under a quantifier, and a label is a row that has only that label.
@@ -254,7 +254,7 @@ impl<'p> Printer<'p> {
             true => terms.next(),
             false => types.next(),
         };
-        let mut parts: Vec<_> = form.slots.iter().map(next).map(|part| part.unwrap_or(Phrase(&[]))).collect();
+        let mut parts = form.slots.iter().map(next).map(|part| part.unwrap_or(Phrase(&[]))).collect_vec();
         for (at, slot) in form.slots.iter().enumerate() {
             let is_quantified = slot.is_binder && parts[at].node() == Node::Forall;
             if slot.sort == CategoryId::LABEL || is_quantified {

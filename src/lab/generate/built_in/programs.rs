@@ -6,6 +6,7 @@ use crate::lab::generate::case::Case;
 use crate::lab::generate::node::Node;
 use crate::lab::generate::sketch::{Answer, Extent, Part};
 use crate::rules::Clause;
+use crate::support::CollectVec;
 use crate::syntax::Kind;
 use crate::syntax::grammar::CategoryId;
 use crate::types::{ConstructorId, DataId, Head};
@@ -158,7 +159,7 @@ impl<'a> Builder<'a> {
     pub fn inputs(&mut self, property: &'a Clause, sorts: &[CategoryId]) -> Option<Case> {
         let fuel = self.begin();
         let count = if self.inventory.has(Node::TypeVariable(0)) { self.random.usize(..3) } else { 0 };
-        let free: Vec<_> = (0..count).map(|_| self.new_name(Node::TypeVariable)).collect();
+        let free = (0..count).map(|_| self.new_name(Node::TypeVariable)).collect_vec();
         self.context.extend(free.iter().map(|variable| Entry::TypeVariable(*variable)));
         let (mut frame, mut inputs) = (Frame::new(property, &[], None, 0), Vec::new());
         for (register, sort) in sorts.iter().enumerate() {
@@ -189,7 +190,7 @@ impl<'a> Builder<'a> {
             let is_type = |part: &Part| {
                 self.is_unknown(*part) && self.sketch.sort(*part).is_none_or(|sort| sort == CategoryId::TYPE)
             };
-            let unknowns: Vec<_> = self.subterms(ty).into_iter().filter(is_type).collect();
+            let unknowns = self.subterms(ty).into_iter().filter(is_type).collect_vec();
             let Some(part) = self.random.choice(unknowns) else { return };
             self.attempt(|this| this.choose_form(part));
         }
@@ -198,7 +199,7 @@ impl<'a> Builder<'a> {
     fn choose_form(&mut self, part: Part) -> Option<()> {
         let offers = self
             .random
-            .choice(&self.set.by_judgment[crate::rules::Primitive::COUNT..].iter().flatten().collect::<Vec<_>>())
+            .choice(&self.set.by_judgment[crate::rules::Primitive::COUNT..].iter().flatten().collect_vec())
             .copied()?;
         let arity = match (*self.random.choice(&offers.heads)?)? {
             Node::Forall => {

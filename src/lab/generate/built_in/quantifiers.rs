@@ -3,7 +3,7 @@
 use super::builder::{Builder, Entry, MOST_VISITS};
 use crate::lab::generate::node::Node;
 use crate::lab::generate::sketch::{Answer, Part, Parts};
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::grammar::CategoryId;
 use crate::types::{DataId, Head, TypeId};
 
@@ -54,7 +54,7 @@ impl Builder<'_> {
             Some(Node::Type(head)) => head != Head::Hole && (takes_any || self.sketch.parts(*part).is_empty()),
             Some(_) => false,
         };
-        let candidates: Vec<_> = self.subterms(result).into_iter().filter(is_candidate).collect();
+        let candidates = self.subterms(result).into_iter().filter(is_candidate).collect_vec();
         if self.is_unknown(witness) {
             // A variable that occurs twice is likelier to leave a type that some term has.
             for _ in 0..self.random.u8(1..=3) {

@@ -5,6 +5,7 @@ use super::builder::{Builder, Entry, Habits};
 use crate::lab::generate::node::Node;
 use crate::lab::generate::sketch::{Part, Parts};
 use crate::rules::Pattern;
+use crate::support::CollectVec;
 use crate::syntax::{Kind, Operator};
 use crate::types::{DataId, Head};
 
@@ -239,7 +240,7 @@ impl Builder<'_> {
             let is_term = |at: &usize| !terms[*at].is_term_of(Kind::Variable);
             (0..terms.len()).filter(is_term).take(1).map(move |at| (form, terms.len(), at))
         });
-        let (form, count, at) = self.random.choice(places.collect::<Vec<_>>()).filter(|_| fuel > -2)?;
+        let (form, count, at) = self.random.choice(places.collect_vec()).filter(|_| fuel > -2)?;
         let mut terms = self.unknowns(count);
         terms[at] = name;
         let parts = [self.make(Node::Number(form), &[]), self.make(Node::List, &terms), self.unknown()];

@@ -3,6 +3,7 @@
 
 use super::moves::Side;
 use super::state::{Frame, Move, Reader, Reading};
+use crate::support::CollectVec;
 use crate::syntax::grammar::ids::CategoryId;
 use crate::syntax::grammar::lexer::{Kind, Token};
 use crate::syntax::grammar::phrase::What;
@@ -71,7 +72,7 @@ impl Reader<'_> {
     /// Whether a declared type goes on at a token from the one before it.
     fn is_continued(&mut self, start: usize) -> bool {
         let forms = self.forms_at(CategoryId::TYPE, self.tokens[start], Side::AfterOperand);
-        let declared: Vec<_> = forms.map(|(_, form)| form).filter(|form| !form.is_built_in()).collect();
+        let declared = forms.map(|(_, form)| form).filter(|form| !form.is_built_in()).collect_vec();
         declared.into_iter().any(|form| {
             let after = |at: usize, (part, _): &(Part, bool)| match *part {
                 Part::Terminal(terminal) => self.tokens[at].is(terminal).then_some(at + 1),

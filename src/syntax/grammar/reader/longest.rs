@@ -3,7 +3,7 @@
 
 use super::moves::Side;
 use super::state::{Frame, Move, Moves, Reader, Reading};
-use crate::support::{Arrange, Shorten};
+use crate::support::{Arrange, CollectVec, Shorten};
 use crate::syntax::grammar::ids::{CategoryId, TerminalId};
 use crate::syntax::grammar::lexer::{Dialect, Kind, Token, kinds_of_word};
 use crate::syntax::grammar::phrase::{PhraseId, What};
@@ -110,7 +110,7 @@ impl Reader<'_> {
         // An error lists the separators that could have come, and no operators.
         if side == Side::Examined && (CategoryId::ITEM..CategoryId::CONTEXT).contains(&sort) {
             let tables = signature.lookahead[sort.index()].continuing_with.iter().filter(|(next, _)| !token.is(**next));
-            let mut rows: Vec<_> = tables.flat_map(|(_, rows)| rows).filter(|row| fits(&signature[**row])).collect();
+            let mut rows = tables.flat_map(|(_, rows)| rows).filter(|row| fits(&signature[**row])).collect_vec();
             rows.arrange_by(|row| std::cmp::Reverse(**row));
             moves.extend(rows.into_iter().map(|row| Move::Form(*row)));
         }

@@ -1,7 +1,7 @@
 //! What mending needs to know of a declared language. It has no items, and any of its terminals may be missing.
 
 use super::state::Reader;
-use crate::support::Arrange;
+use crate::support::{Arrange, CollectVec};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::grammar::ids::{CategoryId, FormId, TerminalId};
 use crate::syntax::grammar::lexer::{Kind, Token};
@@ -24,14 +24,13 @@ impl<'a> Reader<'a> {
         let is_opened = |form: &Production| form.starts_with_terminal() && form.terminals().count() > 1;
         let forms = self.signature.productions.iter().zip((0..).map(FormId));
         let forms = forms.filter(|(form, id)| self.allows(*id, form)).map(|(form, _)| form);
-        let mut terminals: Vec<_> =
-            forms.flat_map(|form| form.terminals().skip(usize::from(is_opened(form)))).collect();
+        let mut terminals = forms.flat_map(|form| form.terminals().skip(usize::from(is_opened(form)))).collect_vec();
         terminals.push(TerminalId::CLOSE);
         terminals.arrange();
         terminals.dedup();
         let terminals = terminals.into_iter().take(MOST_SPARES).map(|terminal| (Kind::Terminal, Some(terminal)));
         let spares = [(Kind::Name, None)].into_iter().chain(terminals);
-        let spares = spares.map(|(kind, terminal)| Token::new(kind, terminal, Span::default())).collect();
+        let spares = spares.map(|(kind, terminal)| Token::new(kind, terminal, Span::default())).collect_vec();
         let (tokens, text) = (self.tokens.clone(), self.text);
         later_errors(&mut Mending { reader: self, sort, spares }, tokens, text)
     }
@@ -47,7 +46,7 @@ impl Mendable for Mending<'_> {
 
     fn spares(&self, next: Token) -> Vec<Token> {
         let span = Span { end: next.span.start, ..next.span };
-        self.spares.iter().map(|spare| Token::new(spare.kind, spare.terminal(), span)).collect()
+        self.spares.iter().map(|spare| Token::new(spare.kind, spare.terminal(), span)).collect_vec()
     }
 
     fn stop(&mut self, tokens: Vec<Token>) -> Option<Stop> {

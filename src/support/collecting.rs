@@ -1,0 +1,15 @@
+//! Collecting that is quick to compile. For each kind of iterator, the standard library's instantiates a dozen
+//! functions, which made it a tenth of the build.
+
+pub trait CollectVec: Iterator + Sized {
+    /// It reserves no room beforehand, so `collect` is better for a very long list.
+    fn collect_vec(self) -> Vec<Self::Item> {
+        let mut all = Vec::new();
+        for item in self {
+            all.push(item);
+        }
+        all
+    }
+}
+
+impl<I: Iterator> CollectVec for I {}
