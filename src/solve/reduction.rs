@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::derivation::GoalId;
 use super::state::{Configuration, Extent, Focus, GoalSet, Reached, Reduction, Slots, Solver};
 use crate::rules::{Focusing, JudgmentId, SUBSET_BITS, Sort, Strategy};
+use crate::support::paired;
 use crate::syntax::NodeId;
 use crate::types::{Cursor, Flags, Head, Mark, Parts, TypeId};
 
@@ -109,11 +110,11 @@ impl<'a> Solver<'a> {
         near: NodeId,
     ) -> bool {
         books.taken += 1;
-        let mut pairs = current.slots.iter().zip(&books.earlier).zip(&self.rules.judgment(current.relation).slots);
-        if pairs.all(|((now, then), slot)| {
-            now == then || slot.sort == Sort::Type && self.types.equal(TypeId(*now), TypeId(*then))
-        }) && may_collect
-        {
+        let slots = &self.rules.judgment(current.relation).slots;
+        let is_as_then = |(at, (now, then)): (usize, (&u32, &u32))| {
+            now == then || slots[at].sort == Sort::Type && self.types.equal(TypeId(*now), TypeId(*then))
+        };
+        if paired(&current.slots[..slots.len()], &books.earlier).enumerate().all(is_as_then) && may_collect {
             self.report_cycle(books.taken, near);
             return false;
         }

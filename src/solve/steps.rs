@@ -2,7 +2,7 @@
 
 use super::derivation::{Goal, GoalId, Status};
 use super::errors::Failure;
-use super::state::{Cell, Place, Progress, Slots, Solver, Step};
+use super::state::{Cell, Place, Progress, Slots, Solver, Step, padded};
 use crate::rules::{
     Clause, JudgmentId, JudgmentKind, Mode, Operation, Pattern, Premise, Primitive, Sort, Strategy, Subject, Way,
 };
@@ -255,6 +255,7 @@ impl<'a> Solver<'a> {
         let start = self.push_inputs(id, frame, premise, level);
         if premise.route.way == Way::ManyRules
             && self.rules.searches
+            && self.rules.strategy(premise.judgment) != Strategy::Direct
             && let Some(step) = self.look_up_answers(id, premise, place, start)
         {
             return step;
@@ -365,8 +366,7 @@ impl<'a> Solver<'a> {
     /// answers now.
     #[inline(never)]
     fn look_up_answers(&mut self, id: GoalId, premise: &'a Premise, place: Place, start: usize) -> Option<Step> {
-        let mut slots = [TypeId::HOLE.0; 8];
-        slots.iter_mut().zip(&self.derivation.values.all()[start..]).for_each(|(slot, value)| *slot = *value);
+        let mut slots = padded(&self.derivation.values.all()[start..]);
         if !self.is_tabled(premise.judgment, &slots) {
             return None;
         }

@@ -236,8 +236,9 @@ impl Unifier {
         if let Some(key) = self.key(types, class.oldest) {
             self.table.get_mut().union_value(key, class);
         }
-        self.unmarked
-            .extend(class.solution.filter(|solution| class.gradual && types.has(*solution, Flags::EXISTENTIAL)));
+        if let Some(solution) = class.solution.filter(|own| class.gradual && types.has(*own, Flags::EXISTENTIAL)) {
+            self.unmarked.push(solution);
+        }
     }
 
     /// This is no change that a later goal could notice.

@@ -194,7 +194,9 @@ impl Unifier {
         }
         let (mut visits, mut visited): (usize, Option<Set<TypeId>>) = (0, None);
         self.pending.clear();
-        self.pending.extend(types.has(solution, VARIABLES).then_some(solution));
+        if types.has(solution, VARIABLES) {
+            self.pending.push(solution);
+        }
         while let Some(ty) = self.pending.pop() {
             visits += 1;
             if visits > UNSHARED_VISITS && !visited.get_or_insert_default().insert(ty) {
@@ -210,7 +212,9 @@ impl Unifier {
                         self.update(types, Class { level: solved.level, ..class });
                     }
                     // A solution holds nothing deeper than its own existential.
-                    self.pending.extend(class.solution.filter(|_| solved.mentioned || class.level > solved.level));
+                    if let Some(inner) = class.solution.filter(|_| solved.mentioned || class.level > solved.level) {
+                        self.pending.push(inner);
+                    }
                 }
                 (None, Head::Rigid(id)) if types.rigid_level(id) > solved.level => {
                     return Err(ConflictKind::Escape(solved.oldest, ty));

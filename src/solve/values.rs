@@ -56,15 +56,18 @@ impl Values {
     }
 
     /// Adds zeros up to this length, or drops the values beyond it.
+    #[inline]
     pub fn resize(&mut self, length: usize) {
         self.truncate(length);
         self.fill_from::<8>(self.length, length - self.length, 0);
     }
 
+    #[inline]
     pub fn extend(&mut self, values: &[u32]) {
         let start = self.length;
         self.fill_from::<8>(start, values.len(), 0);
-        self.cells[start..].iter_mut().zip(values).for_each(|(cell, value)| *cell = *value);
+        // There are too few for a copy by a call to pay.
+        values.iter().enumerate().for_each(|(at, value)| self.cells[start + at] = *value);
     }
 
     /// Copies a range to `start`, and ends there.
@@ -74,6 +77,7 @@ impl Values {
         self.cells.copy_within(range, start);
     }
 
+    #[inline]
     pub fn all(&self) -> &[u32] {
         &self.cells[..self.length]
     }

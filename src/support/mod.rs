@@ -2,12 +2,12 @@
 
 mod collecting;
 mod hashing;
+mod inlined;
 mod interrupt;
 mod limits;
 mod ordering;
 mod parallel;
 pub mod relation;
-mod shorten;
 
 use std::cell::Cell;
 
@@ -15,25 +15,36 @@ use unicode_width::UnicodeWidthStr;
 
 pub use collecting::CollectVec;
 pub use hashing::{Map, Set, hash_of};
+pub use inlined::{Shorten, paired};
 pub use interrupt::Interrupt;
 pub use limits::Limits;
 pub use ordering::Arrange;
 pub use parallel::{map_in_parallel, spawn};
-pub use shorten::Shorten;
 
 /// Runs `body` on a heap-allocated stack segment when the current one is nearly full.
 ///
 /// Every recursion whose depth the input chooses goes through here, and a limit bounds its total depth.
 #[inline]
 pub fn deep<R>(body: impl FnOnce() -> R) -> R {
+    let result = if descend() { body() } else { stacker::grow(8 << 20, body) };
+    ascend();
+    result
+}
+
+thread_local!(static DEPTH: Cell<u32> = const { Cell::new(0) });
+
+/// Returns whether the stack has room for another level.
+#[inline]
+fn descend() -> bool {
     // The first question about the stack's size is slow, and no stack is too small for a few levels.
     const UNCHECKED_LEVELS: u32 = 16;
-    thread_local!(static DEPTH: Cell<u32> = const { Cell::new(0) });
-    let depth = DEPTH.replace(DEPTH.get() + 1);
-    let has_room = depth < UNCHECKED_LEVELS || stacker::remaining_stack().is_some_and(|room| room >= 128 << 10);
-    let result = if has_room { body() } else { stacker::grow(8 << 20, body) };
-    DEPTH.set(depth);
-    result
+    let is_shallow = DEPTH.try_with(|depth| depth.replace(depth.get() + 1) < UNCHECKED_LEVELS);
+    is_shallow == Ok(true) || stacker::remaining_stack().is_some_and(|room| room >= 128 << 10)
+}
+
+#[inline]
+fn ascend() {
+    let _ = DEPTH.try_with(|depth| depth.set(depth.get() - 1));
 }
 
 /// The candidate that `name` is most probably a misspelling of.

@@ -35,6 +35,7 @@ impl Default for Names {
 }
 
 impl Names {
+    #[inline]
     pub fn intern(&mut self, text: &str) -> Symbol {
         intern_in(&mut self.table, &mut self.buffer, &mut self.bounds, text)
     }

@@ -86,7 +86,7 @@ impl Token {
         matches!(self, Token::Lower | Token::Upper)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn keyword(word: &[u8]) -> Option<Token> {
         Some(match word {
             b"and" => Token::And,
@@ -113,7 +113,7 @@ impl Token {
     }
 
     /// The symbol of several characters that a text starts with, and its length.
-    #[inline]
+    #[inline(always)]
     pub(super) fn long_symbol(text: &[u8]) -> Option<(Token, usize)> {
         let token = match text {
             [b'.', b'.', b'.', ..] => return Some((Token::Ellipsis, 3)),
@@ -140,7 +140,7 @@ impl Token {
         Some((token, 2))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn symbol(character: char) -> Token {
         match character {
             '∀' => Token::Forall,

@@ -69,9 +69,9 @@ impl std::ops::IndexMut<NodeId> for Tree {
 impl Tree {
     #[inline]
     pub fn add<const N: usize>(&mut self, kind: Kind, span: Span, given: [u32; N]) -> NodeId {
-        let mut slots: [u32; 4] = [0; 4];
-        slots[..N].copy_from_slice(&given);
-        self.nodes.push(Node { kind, span, slots });
+        const { assert!(N <= 4) };
+        let slot = |at: usize| given.get(at).copied().unwrap_or(0);
+        self.nodes.push(Node { kind, span, slots: [slot(0), slot(1), slot(2), slot(3)] });
         NodeId(self.nodes.len() as u32 - 1)
     }
 

@@ -101,7 +101,7 @@ impl Types {
     }
 
     /// Whether a form binds `name` in one of its slots. A binder's names count as bound in the binder itself.
-    #[inline]
+    #[inline(always)]
     pub fn binds_in(&self, form: TypeId, slot: usize, name: Name) -> bool {
         let Some(slots) = self.binding_slots(form) else { return false };
         let binds = |binder: usize| match self.head(self.part(form, binder)) {

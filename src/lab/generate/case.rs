@@ -36,6 +36,12 @@ pub struct Site {
 }
 
 impl Label {
+    /// Quicker than `==`, for the commonest.
+    #[inline(always)]
+    pub fn is(&self, other: &Label) -> bool {
+        if let (Label::Form(own), Label::Form(other)) = (self, other) { own == other } else { self == other }
+    }
+
     #[inline]
     pub fn arity(self, signature: &Signature) -> usize {
         match self {

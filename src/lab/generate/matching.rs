@@ -51,7 +51,7 @@ impl<'g, 'a> Trial<'g, 'a> {
             if answer != Answer::No && procedure.is_input[at] == inputs {
                 let (sketch, signature) = (&self.generator.sketch, self.generator.plan.grammar.signature);
                 let own = match (template, sketch.find(sketch.kept(slots, at))) {
-                    (Template::Node(label, _), (_, Cell::Node(own, ..))) if own != *label => Answer::No,
+                    (Template::Node(label, _), (_, Cell::Node(own, ..))) if !own.is(label) => Answer::No,
                     (Template::Node(label, _), (_, Cell::Unknown(sort, fuel))) => {
                         self.odds *= odds(fuel, self.recipe.branches[at]);
                         self.is_spent |= fuel < 0 && self.recipe.branches[at] > 0 && inputs;
@@ -90,7 +90,7 @@ impl<'g, 'a> Trial<'g, 'a> {
             }
             Template::Within(category, inner) => self.belongs(part, *category).min(self.matches(inner, part)),
             Template::Node(label, parts) => match sketch.find(part).1 {
-                Cell::Node(own, first, _) if own == *label => {
+                Cell::Node(own, first, _) if own.is(label) => {
                     let mut answer = Answer::Yes;
                     for (at, template) in parts.iter().enumerate() {
                         if answer != Answer::No {
@@ -156,7 +156,7 @@ impl Generator<'_> {
             Template::Node(label, parts) => match self.sketch.find(part).1 {
                 Cell::Node(own, first, _) => {
                     let mut parts = parts.iter().enumerate();
-                    own == *label && parts.all(|(at, inner)| self.impose(recipe, inner, self.sketch.kept(first, at)))
+                    own.is(label) && parts.all(|(at, inner)| self.impose(recipe, inner, self.sketch.kept(first, at)))
                 }
                 _ => self.build(recipe, template).is_some_and(|built| self.grow(part, built)),
             },

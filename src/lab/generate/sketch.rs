@@ -60,7 +60,11 @@ impl<'a> Sketch<'a> {
     }
 
     pub fn go_back(&mut self, Extent([cells, parts, trail]): Extent) {
-        self.trail.drain(trail..).rev().for_each(|(part, earlier)| self.cells[part.index()] = earlier);
+        while self.trail.len() > trail
+            && let Some((part, earlier)) = self.trail.pop()
+        {
+            self.cells[part.index()] = earlier;
+        }
         self.cells.truncate(cells);
         self.parts.truncate(parts);
     }
@@ -91,9 +95,9 @@ impl<'a> Sketch<'a> {
     /// Two unknowns that will be alike both get the greater fuel.
     #[inline]
     pub fn level(&mut self, first: Part, second: Part) {
-        match self.fuel(first).zip(self.fuel(second)) {
-            Some((more, less)) if more > less => self.set_fuel(second, more),
-            Some((less, more)) if more > less => self.set_fuel(first, more),
+        match (self.fuel(first), self.fuel(second)) {
+            (Some(more), Some(less)) if more > less => self.set_fuel(second, more),
+            (Some(less), Some(more)) if more > less => self.set_fuel(first, more),
             _ => {}
         }
     }
@@ -160,7 +164,8 @@ impl<'a> Sketch<'a> {
 
     #[inline]
     pub fn admits(&self, wide: Option<CategoryId>, narrow: Option<CategoryId>) -> bool {
-        wide.zip(narrow).is_none_or(|(wide, narrow)| wide == narrow || self.signature.reads(wide, narrow))
+        let (Some(wide), Some(narrow)) = (wide, narrow) else { return true };
+        wide == narrow || self.signature.reads(wide, narrow)
     }
 
     /// The widest sort within both.

@@ -14,7 +14,7 @@ pub use bounds::Bounds;
 pub use choices::{Cell, Choice, Furthest, Reason, Retry, Ways};
 pub use memory::{GoalSet, Index, Question, Variant};
 pub use overloads::Overload;
-pub use progress::{Place, Progress, Slots, Step};
+pub use progress::{Place, Progress, Slots, Step, padded};
 pub use runs::{Configuration, Focus, Reached, Reduction};
 pub use solver::{Equality, Solver, Tally};
 pub use tables::{

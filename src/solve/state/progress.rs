@@ -2,6 +2,7 @@
 
 use crate::rules::Premise;
 use crate::solve::derivation::GoalId;
+use crate::types::TypeId;
 
 /// How far a goal got.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -39,3 +40,10 @@ pub type Step<T = ()> = Result<T, Progress>;
 
 /// The slots of one goal.
 pub type Slots = [u32; 8];
+
+/// These values, and holes for the other slots.
+#[inline(always)]
+pub fn padded(values: &[u32]) -> Slots {
+    let at = |slot: usize| values.get(slot).copied().unwrap_or(TypeId::HOLE.0);
+    [at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)]
+}

@@ -144,6 +144,7 @@ impl Production {
         }
     }
 
+    #[inline]
     fn own_slot(&self, part: Option<&(Part, bool)>) -> Option<&ProductionSlot> {
         let Some((Part::Slot(slot), _)) = part else { return None };
         Some(&self.slots[*slot]).filter(|slot| slot.sort == self.sort)
@@ -155,6 +156,7 @@ impl Production {
     }
 
     /// The operand of its own sort at its right edge.
+    #[inline]
     pub fn right_operand(&self) -> Option<&ProductionSlot> {
         self.own_slot(self.parts.last())
     }

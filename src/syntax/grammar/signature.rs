@@ -281,6 +281,7 @@ impl Signature {
         wide == narrow || self[wide].includes.contains(&narrow)
     }
 
+    #[inline]
     pub fn reads(&self, sort: CategoryId, other: CategoryId) -> bool {
         self[sort].readable.binary_search(&other).is_ok()
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::head::{Flags, Head, TypeId};
 use super::table::{NEAR, Node, Types, parts_of};
-use crate::support::hash_of;
+use crate::support::{hash_of, paired};
 use crate::syntax::NodeId;
 use crate::syntax::grammar::{CategoryId, Signature, Subsets};
 use crate::types::summary::{Declared, FreeNames, Summary};
@@ -97,9 +97,7 @@ impl Types {
         let recent = self.declared().recent[slot];
         let is_same = |node: &Node| {
             let own = parts_of(node, &self.parts);
-            own.len() == parts.len()
-                && parts.iter().zip(own).all(|(a, b)| a == b)
-                && self.has_head(TypeId(recent), head)
+            own.len() == parts.len() && paired(parts, own).all(|(a, b)| a == b) && self.has_head(TypeId(recent), head)
         };
         if self.nodes.get(recent as usize).is_some_and(is_same) {
             return TypeId(recent);

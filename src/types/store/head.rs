@@ -116,6 +116,7 @@ impl Flags {
     pub const ERROR: Flags = Flags(64);
     pub const OPENED: Flags = Flags(128);
 
+    #[inline]
     pub const fn or(self, other: Flags) -> Flags {
         Flags(self.0 | other.0)
     }

@@ -207,7 +207,7 @@ impl Types {
         RigidId::next(&self.rigids)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn bound_variable(&mut self, index: u32) -> TypeId {
         if let Some(known) = self.bound.get(index as usize) {
             return *known;

@@ -1,7 +1,7 @@
 //! Phrases to nodes.
 
 use super::view::Terms;
-use crate::support::abbreviate;
+use crate::support::{Shorten, abbreviate, paired};
 use crate::syntax::grammar::{CategoryId, Class, Dialect, PhraseId, Phrases, ProductionSlot, Reader, View, What};
 use crate::syntax::{Diagnostic, Kind, Span, Tree};
 use crate::types::store::{Head, TypeId};
@@ -88,10 +88,10 @@ impl<'a> Terms<'a> {
                 }
                 continue;
             }
-            reading.bound.truncate(own.bound as usize);
+            reading.bound.shorten(own.bound as usize);
             let first = nodes.len() - parts.len();
             let node = self.finish(own.phrase, &nodes[first..], reading);
-            nodes.truncate(first);
+            nodes.shorten(first);
             nodes.push(node);
             open.pop();
         }
@@ -131,11 +131,11 @@ impl<'a> Terms<'a> {
             What::Form(form) if !self.signature[form].is_call() => Head::Form(form),
             _ => return (reading.computed)(self, phrase, parts),
         };
-        for ((slot, node), part) in self.slots_of(phrase, reading).iter().zip(parts).zip(phrases.parts(phrase)) {
+        for (at, (slot, node)) in paired(self.slots_of(phrase, reading), parts).enumerate() {
             let is_narrow =
                 slot.category != slot.sort && matches!(self.signature[slot.category].class, Class::Subset { .. });
             if is_narrow && !self.belongs(*node, slot.category, &mut Vec::new()) {
-                reading.misfit.get_or_insert((phrases.span(*part), slot.category));
+                reading.misfit.get_or_insert((phrases.span(phrases.parts(phrase)[at]), slot.category));
             }
         }
         match &mut reading.tree {

@@ -10,7 +10,7 @@ use crate::lab::generate::node::Node;
 use crate::lab::generate::odds::weighted;
 use crate::lab::generate::sketch::{Part, Parts};
 use crate::rules::{Expression, JudgmentId, Operation, Premise, Primitive, Repetition, Schedule, Setup, Sort};
-use crate::support::{CollectVec, deep};
+use crate::support::{CollectVec, deep, paired};
 use crate::syntax::Kind;
 use crate::types::Head;
 
@@ -141,7 +141,10 @@ impl<'a> Builder<'a> {
     /// `None` if the clause cannot fit a goal with these outermost nodes.
     fn weight(&self, offer: &Offer, nodes: &[Option<Node>], subject: Option<usize>, fuel: i32) -> Option<f32> {
         let (mut is_directed, mut guesses, mut caution) = (false, false, 1.0);
-        for (head, node) in offer.heads.iter().zip(nodes).filter(|(head, _)| head.is_some()) {
+        for (head, node) in paired(&offer.heads, nodes) {
+            if head.is_none() {
+                continue;
+            }
             node.is_none_or(|node| Some(node) == *head).then_some(())?;
             (is_directed, guesses) = (is_directed || node.is_some(), guesses || node.is_none());
             // These fit anywhere, so they would crowd out all else.
