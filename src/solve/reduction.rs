@@ -5,7 +5,6 @@ use smallvec::SmallVec;
 use super::derivation::GoalId;
 use super::state::{Configuration, Extent, Focus, GoalSet, Reached, Reduction, Slots, Solver};
 use crate::rules::{Focusing, JudgmentId, SUBSET_BITS, Sort, Strategy};
-use crate::support::paired;
 use crate::syntax::NodeId;
 use crate::types::{Cursor, Flags, Head, Mark, Parts, TypeId};
 
@@ -111,10 +110,11 @@ impl<'a> Solver<'a> {
     ) -> bool {
         books.taken += 1;
         let slots = &self.rules.judgment(current.relation).slots;
-        let is_as_then = |(at, (now, then)): (usize, (&u32, &u32))| {
-            now == then || slots[at].sort == Sort::Type && self.types.equal(TypeId(*now), TypeId(*then))
+        let is_as_then = |solver: &mut Self, at: usize| {
+            let [now, then] = [current.slots[at], books.earlier[at]];
+            now == then || slots[at].sort == Sort::Type && solver.types.equal(TypeId(now), TypeId(then))
         };
-        if paired(&current.slots[..slots.len()], &books.earlier).enumerate().all(is_as_then) && may_collect {
+        if (0..slots.len()).all(|at| is_as_then(self, at)) && may_collect {
             self.report_cycle(books.taken, near);
             return false;
         }
@@ -192,11 +192,8 @@ impl<'a> Solver<'a> {
     fn reduction(&mut self, from: Configuration, slots: Slots, root: Option<GoalId>) -> Reduction {
         let to = self.configuration(from.relation, slots);
         let mut step = Reduction { from, to, rules: Vec::new(), redex: self.latest_redex };
-        for id in root
-            .filter(|_| self.recording)
-            .into_iter()
-            .flat_map(|root| (root.0..self.derivation.goals.len() as u32).map(GoalId))
-        {
+        let Some(first) = root.filter(|_| self.recording) else { return step };
+        for id in (first.0..self.derivation.goals.len() as u32).map(GoalId) {
             let (goal, judgment) = (&self.derivation[id], self.rules.judgment(self.derivation[id].judgment));
             if let (Some(clause), true) = (goal.clause, judgment.is_step) {
                 step.rules.push(clause);
@@ -227,14 +224,14 @@ impl<'a> Solver<'a> {
         if focusing.enters_binders {
             cursor.avoided = self.open_values(&from.slots[..self.rules.judgment(from.relation).slots.len()]);
         }
-        while let Some(first) = self.next_redex(&mut cursor, from.relation, focusing) {
+        while let Some(rules) = self.next_redex(&mut cursor, from.relation, focusing) {
             let (focus, mut step) =
                 (Focus { focusing, frames: cursor.frames, redex: cursor.focus, plugged, output }, None);
             let outer = self.focus.replace((focus, GoalId::next(&self.derivation.goals)));
             let begin = |solver: &mut Self| {
                 let arity = solver.rules.judgment(from.relation).slots.len();
                 let root = solver.push_root(from.relation, &from.slots[..arity], near);
-                solver.select(root, first, 0);
+                solver.select_between(root, rules, 0);
                 (root, solver.start(root))
             };
             self.explore(begin, |solver, root| {
@@ -250,9 +247,10 @@ impl<'a> Solver<'a> {
         None
     }
 
-    /// Moves to the next term that has the shape of a redex. Returns the position of the first rule that may fit it.
+    /// Moves to the next term that has the shape of a redex. Returns the positions of the first and the last rule
+    /// that may fit it.
     #[inline]
-    fn next_redex(&mut self, cursor: &mut Cursor, relation: JudgmentId, focusing: &Focusing) -> Option<usize> {
+    fn next_redex(&mut self, cursor: &mut Cursor, relation: JudgmentId, focusing: &Focusing) -> Option<[usize; 2]> {
         let memo = self.types.claim_stepping(relation.0).then_some((focusing.context, SUBSET_BITS));
         let may_hold = |head| focusing.outlook(head).has_holes || !focusing.outlook(head).redexes.is_empty();
         let (mut first, mut demands) = (None, Vec::new());
@@ -261,7 +259,8 @@ impl<'a> Solver<'a> {
             first = shapes.find(|(shape, _)| terms.fits(shape, focus, &mut demands)).map(|(_, position)| *position);
             first.is_some()
         });
-        first
+        let last = focusing.outlook(self.types.head(cursor.focus)).redexes.last()?;
+        Some([first?, focusing.redexes[*last].1])
     }
 
     pub(super) fn reach(&mut self, relation: JudgmentId, slots: &Slots, near: NodeId) -> Reached {

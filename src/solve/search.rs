@@ -42,7 +42,8 @@ impl Solver<'_> {
     #[inline]
     pub(super) fn push_choice_from(&mut self, goal: GoalId, retry: Retry, snapshot: Snapshot) {
         let (later, was_muted) = (GoalId::next(&self.derivation.goals), self.search.is_muted);
-        let (trail, matches, assumptions) = (self.search.trail.len(), self.matches.len(), self.assumptions.count());
+        let (trail, matches, assumptions) =
+            (self.search.trail.len() as u32, self.matches.len() as u32, self.assumptions.count() as u32);
         self.search.is_muted |= matches!(retry, Retry::Rule(Reason::Guarded, ..) | Retry::Unless(_));
         self.search.choices.push(Choice { goal, later, retry, snapshot, trail, matches, assumptions, was_muted });
     }
@@ -118,7 +119,7 @@ impl Solver<'_> {
             && (has_outputs
                 || self.rules.binds_variables(goal.judgment)
                 || self.unifier.changed_since(&inside[0].snapshot, goal.existentials)
-                || self.search.trail[inside[0].trail..].iter().any(|(cell, _)| matches!(cell, Cell::Hint(_))))
+                || self.search.trail[inside[0].trail as usize..].iter().any(|(cell, _)| matches!(cell, Cell::Hint(_))))
     }
 
     #[inline]
@@ -143,13 +144,13 @@ impl Solver<'_> {
             let Choice { goal, later, retry, snapshot, trail, matches, assumptions, was_muted } =
                 self.search.choices.pop()?;
             self.roll_back(snapshot);
-            while self.search.trail.len() > trail
+            while self.search.trail.len() > trail as usize
                 && let Some((cell, earlier)) = self.search.trail.pop()
             {
                 self.replace(cell, earlier);
             }
-            self.matches.truncate(matches);
-            self.assumptions.truncate(assumptions);
+            self.matches.truncate(matches as usize);
+            self.assumptions.truncate(assumptions as usize);
             self.search.is_muted = was_muted;
             let resumed = match retry {
                 Retry::Stop => return None,

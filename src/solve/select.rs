@@ -15,7 +15,13 @@ use crate::types::{Head, TypeId};
 impl<'a> Solver<'a> {
     /// Gives the newest goal its clause, trying from the `first` of its judgment's and skipping `hints` hints there.
     /// Returns whether the goal closes on the spot.
+    #[inline]
     pub(super) fn select(&mut self, id: GoalId, first: usize, hints: usize) -> bool {
+        self.select_between(id, [first, usize::MAX], hints)
+    }
+
+    /// The same, where no clause of a relation after the `last` can apply.
+    pub(super) fn select_between(&mut self, id: GoalId, [first, last]: [usize; 2], hints: usize) -> bool {
         let Goal { judgment, start, arity, .. } = self.derivation[id];
         let (index, start, frame) = (self.rules.index(judgment), start as usize, start as usize + arity as usize);
         for group in first / 64..index.clauses.len().div_ceil(64).max(1) {
@@ -33,7 +39,9 @@ impl<'a> Solver<'a> {
                 mask &= mask - 1;
                 self.search.skipped_hints = if position == first { hints } else { 0 };
                 if index.is_relation {
-                    let is_last = position + 1 == index.clauses.len() || mask == 0 && index.clauses.len() <= 64;
+                    let is_last = position == last
+                        || position + 1 == index.clauses.len()
+                        || mask == 0 && index.clauses.len() <= 64;
                     if self.try_among_many(id, *candidate, frame, position, is_last) {
                         return false;
                     }

@@ -249,7 +249,10 @@ impl<'a> Solver<'a> {
     fn attempt(&mut self, id: GoalId, frame: usize, premise: &'a Premise, place: Place, level: u32) -> Step {
         match premise.route.way {
             Way::Primitive(primitive) => return self.perform_premise(id, frame, premise, primitive, place, level),
-            Way::Operation => return self.operate_on_inputs(id, frame, premise, place, level),
+            Way::Operation => {
+                let mut slots = self.inputs(id, frame, premise, level);
+                return self.operate(id, premise, place, &mut slots);
+            }
             _ => {}
         }
         let start = self.push_inputs(id, frame, premise, level);
@@ -309,12 +312,6 @@ impl<'a> Solver<'a> {
             }
             _ => self.derivation[id].subject,
         }
-    }
-
-    #[inline(never)]
-    fn operate_on_inputs(&mut self, id: GoalId, frame: usize, premise: &'a Premise, place: Place, level: u32) -> Step {
-        let mut slots = self.inputs(id, frame, premise, level);
-        self.operate(id, premise, place, &mut slots)
     }
 
     #[inline(never)]

@@ -52,9 +52,10 @@ pub struct Choice {
     pub later: GoalId,
     pub retry: Retry,
     pub snapshot: Snapshot,
-    pub trail: usize,
-    pub matches: usize,
-    pub assumptions: usize,
+    /// How long three lists were. They are small, so that a choice is moved without a call.
+    pub trail: u32,
+    pub matches: u32,
+    pub assumptions: u32,
     pub was_muted: bool,
 }
 

@@ -62,10 +62,11 @@ impl Terms<'_> {
                     cursor.barren_from = cursor.descended + 1;
                     return true;
                 }
-            } else if (cursor.descended > 0 || cursor.left != Some(id))
-                && self.fits(&layer.shape, cursor.focus, &mut demands)
-                && std::mem::take(&mut demands).is_empty()
-            {
+            } else if cursor.descended > 0 || cursor.left != Some(id) {
+                demands.clear();
+                if !self.fits(&layer.shape, cursor.focus, &mut demands) || !demands.is_empty() {
+                    continue;
+                }
                 let mut inner = self.at_path(cursor.focus, &layer.path);
                 let is_unknown = |bit: u8| self.types.recall(inner, bit).is_none();
                 if may_hold(self.types.head(inner)) && bit(layer.next).is_none_or(is_unknown) {

@@ -20,6 +20,9 @@ impl Terms<'_> {
     pub fn known_member(&self, value: TypeId, category: CategoryId) -> Option<bool> {
         match (&self.signature[category].class, self.types.head(value)) {
             (Class::Subset { memo: Some(bit), .. }, _) => self.types.recall(value, *bit),
+            (Class::Syntax | Class::List { .. }, Head::Form(form)) if self.signature[form].sort == category => {
+                Some(true)
+            }
             (Class::Integers, Head::Integer(_)) => Some(true),
             (Class::Integers | Class::Names, Head::Form(_)) => Some(false),
             (Class::Names, Head::Name(name)) if self.types.spelling(name).sort == category => Some(true),
