@@ -1,6 +1,6 @@
 //! A program and a rule set to a derivation, solutions and errors.
 //!
-//! `engine` drives goals. It calls `steps` to take a goal up to its next premise, which uses `select`, `matching`,
+//! `engine` drives goals. It calls `steps` to take a goal through its `premises`, which use `select`, `matching`,
 //! `primitives` and `ways`. `unifier` solves equalities, `search` backtracks, and `tabling` finds least fixed points
 //! with ascent. What they all work on is in `state`. No rule is known here by name.
 
@@ -16,9 +16,11 @@ mod evaluation_order;
 mod fitting;
 mod forms;
 mod generalize;
+mod goals;
 mod limits;
 mod matching;
 mod overloading;
+mod premises;
 mod present;
 mod primitives;
 mod proofs;

@@ -282,8 +282,12 @@ impl Copier<'_> {
         }
         let bits = (self.floor.words + self.survivors.len()) as u64;
         match self.words[address..=address + header.detail() as usize] {
-            // A copy of a constant length needs no call.
-            [_, _, _] => self.survivors.extend_from_slice(&self.words[address..][..3]),
+            // Most objects are pairs, and too short for a copy by a call to pay.
+            [_, first, second] => {
+                self.survivors.push(header);
+                self.survivors.push(first);
+                self.survivors.push(second);
+            }
             ref object => self.survivors.extend_from_slice(object),
         }
         self.words[address] = Value { tag: Kind::MOVED.tag(0), bits };
