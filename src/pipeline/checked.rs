@@ -200,6 +200,9 @@ pub fn too_large(limits: &Limits) -> Diagnostic {
 }
 
 #[cfg(test)]
+mod freeing;
+
+#[cfg(test)]
 mod tests {
     use super::*;
     use crate::eval::{Engine, RunOptions};

@@ -141,6 +141,8 @@ pub enum Within {
     TwoParts,
     TwoChildren,
     Quantifier,
+    /// No copy: the register has to hold this type already.
+    Again,
 }
 
 /// One entry of a premise's context.

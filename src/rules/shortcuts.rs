@@ -2,10 +2,10 @@
 
 use super::clause::{Load, Pattern, Premise, Register, Route, Setup, Subject, Way, Within};
 use super::index::{has_own_key, kind_has_own_key};
-use super::notation::Judgment;
+use super::notation::{Judgment, Sort};
 use crate::syntax::Slot;
 
-/// All that matching a conclusion comes to, if the index of clauses has tested all that it asks for.
+/// All that matching a conclusion comes to, if the index of clauses has tested every constructor that it asks for.
 pub fn conclusion_loads(inputs: &[(usize, Pattern)], arity: usize) -> Option<Vec<Load>> {
     let mut loads = Vec::new();
     for (slot, pattern) in inputs {
@@ -26,6 +26,10 @@ pub fn conclusion_loads(inputs: &[(usize, Pattern)], arity: usize) -> Option<Vec
             Pattern::Forall(quantifier, body) => {
                 loads.push(load(Within::Quantifier, quantifier)?);
                 (std::slice::from_ref(&**body), Within::Part)
+            }
+            Pattern::Same(own, Sort::Type) => {
+                loads.push(load(Within::Again, own)?);
+                continue;
             }
             Pattern::Any => continue,
             _ => return None,

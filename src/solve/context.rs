@@ -48,7 +48,7 @@ impl Solver<'_> {
             self.derivation.assumed.push((GoalId::next(&self.derivation.goals), NodeId(key), ty));
         }
         match setup {
-            Setup::Bind(..) => self.set(self.binder_cell(NodeId(key)), Some(ty)),
+            Setup::Bind(..) => self.bind(NodeId(key), ty),
             Setup::Define(..) => self.set(Cell::Scoped(key), Some(ty)),
             _ => self.set(Cell::Assumed(NodeId(key)), Some(ty)),
         }

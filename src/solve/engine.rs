@@ -100,7 +100,8 @@ impl Solver<'_> {
         }
         items.clone().for_each(|definition| turns.push(Turn::Start(self.demand_item(definition))));
         while !(self.halted || turns.is_empty()) {
-            turns.retain_mut(|turn| self.take_turn(turn));
+            let was_alone = turns.len() == 1;
+            turns.retain_mut(|turn| self.take_turn(turn, was_alone));
             self.solve_equalities();
             let is_alone = turns.len() == 1;
             for turn in turns.iter_mut() {
@@ -115,11 +116,13 @@ impl Solver<'_> {
         self.end_search();
         items.for_each(|definition| self.poison_failed_item(definition));
         self.forget_goals_from(GoalId(0));
+        self.free_after_items();
     }
 
     /// Returns whether the item needs another turn, which `turn` then is.
-    fn take_turn(&mut self, turn: &mut Turn) -> bool {
-        self.newest_turn = GoalId::next(&self.derivation.goals);
+    fn take_turn(&mut self, turn: &mut Turn, is_alone: bool) -> bool {
+        self.newest_turn =
+            if is_alone && self.nursery.is_open { GoalId(0) } else { GoalId::next(&self.derivation.goals) };
         let end = match *turn {
             _ if self.halted => End::Failed,
             Turn::Start(goal) => {

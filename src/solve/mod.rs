@@ -5,6 +5,7 @@
 //! with ascent. What they all work on is in `state`. No rule is known here by name.
 
 mod built_text;
+mod classes;
 mod coinduction;
 mod context;
 mod coverage;
@@ -15,6 +16,7 @@ mod errors;
 mod evaluation_order;
 mod fitting;
 mod forms;
+mod freeing;
 mod generalize;
 mod goals;
 mod limits;
@@ -61,7 +63,7 @@ pub struct Solution {
     pub unifier: Unifier,
     /// Empty unless it was asked for.
     pub derivation: Derivation,
-    /// By binder, the type that the rules last gave it.
+    /// By binder, the type that the rules last gave it. Without the derivation, that of a local one may be freed.
     pub binder_types: Vec<TypeId>,
     /// Each top-level name's binder, with its type as it is reported.
     pub bindings: Vec<(NodeId, TypeId)>,
@@ -76,11 +78,18 @@ pub struct Solution {
 pub fn solve(rules: &RuleSet, source: &Source, mut program: Program, limits: &Limits, recording: bool) -> Solution {
     program.add_labels(&rules.labels);
     let types = std::mem::take(&mut program.environment.types);
-    let mut solver = Solver::new(rules, source, &program, types, Bounds::for_checking(limits, &program), recording);
+    let (bounds, work) = (Bounds::for_checking(limits, &program), types.work);
+    let mut solver = Solver::new(rules, source, &program, types, bounds, recording);
     // A language that is only run accepts every program.
     let is_typed = !rules.is_language() || rules.commands.check.is_some();
     if is_typed {
+        solver.open_nursery();
         solver.solve_program();
+        if solver.nursery.is_missed {
+            (solver.types.work, solver.types.overflowed) = (work, false);
+            solver = Solver::new(rules, source, &program, solver.types, bounds, recording);
+            solver.solve_program();
+        }
         solver.report_holes();
     }
     let (bindings, result) = solver.reported_types();

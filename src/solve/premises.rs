@@ -37,11 +37,11 @@ impl<'a> Solver<'a> {
             return Err(Progress::Stopped);
         }
         let emitted = self.equalities.len();
-        let is_leaf = self.derive_now(child, premise, start, level)?;
+        self.derive_now(child, premise, start, level)?;
         let output = |solver: &Self, slot: usize| solver.derivation.values[start + slot];
         self.take_outputs(id, frame, premise, place, output, Some(subject))?;
         // An equality that waits, and an error, refer to their goals.
-        let is_needed = self.equalities.len() != emitted || !is_leaf && !self.faults.is_empty();
+        let is_needed = self.equalities.len() != emitted || !self.faults.is_empty();
         if !(is_needed || self.recording || self.search.may_return_to(child)) {
             self.derivation.goals.shorten(child.index());
             self.derivation.values.truncate(start);
@@ -96,23 +96,22 @@ impl<'a> Solver<'a> {
         self.take_outputs(id, frame, premise, place, |_, slot| slots[slot], None)
     }
 
-    /// Derives a premise's new goal by a call, as far as that needs no search and no suspension. Returns whether it
-    /// had no goals of its own.
+    /// Derives a premise's new goal by a call, as far as that needs no search and no suspension.
     #[inline(always)]
-    fn derive_now(&mut self, child: GoalId, premise: &Premise, start: usize, level: u32) -> Step<bool> {
+    fn derive_now(&mut self, child: GoalId, premise: &Premise, start: usize, level: u32) -> Step {
         let clause = match premise.route.way {
             Way::OneRule if self.repeats.is_empty() => self.select_only(child, premise.judgment, start),
             Way::ManyRules if self.repeats.is_empty() && self.is_direct(premise.judgment) => self.select_first(child),
-            _ => return self.close_on_the_spot(child, premise).map(|()| true),
+            _ => return self.close_on_the_spot(child, premise),
         };
-        let Some(clause) = clause else { return self.go_without_rule(child).map(|()| true) };
+        let Some(clause) = clause else { return self.go_without_rule(child) };
         if !clause.is_leaf && self.nesting >= MOST_NESTING {
             return Err(Progress::Needs(child));
         }
         self.nesting += 1;
         let step = self.run_at(child, clause, start + usize::from(premise.route.arity), level, Place::FIRST);
         self.nesting -= 1;
-        if matches!(step, Ok(()) | Err(Progress::Solved)) { Ok(clause.is_leaf) } else { step.map(|()| false) }
+        if step == Err(Progress::Solved) { Ok(()) } else { step }
     }
 
     /// Whether no goal of a relation can lead to another.

@@ -2,7 +2,7 @@
 
 use super::derivation::{GoalId, Status};
 use super::errors::Failure;
-use super::state::{Cell, Equality, Place, Progress, Slots, Solver, Step};
+use super::state::{Cell, Equality, Nursery, Place, Progress, Slots, Solver, Step};
 use super::unifier::Bound;
 use crate::rules::Primitive;
 use crate::scope::BinderId;
@@ -75,7 +75,7 @@ impl Solver<'_> {
                     self.unifier.flood_marks(&self.types);
                 }
             }
-            Primitive::Assume => self.set(self.binder_cell(NodeId(first.0)), Some(second)),
+            Primitive::Assume => self.bind(NodeId(first.0), second),
             Primitive::Exhausts if self.program.tree[NodeId(first.0)].kind == Kind::Match => {
                 self.matches.push((NodeId(first.0), second))
             }
@@ -159,10 +159,14 @@ impl Solver<'_> {
 
     /// A variable has the error type until a rule gives it one. Only an earlier error can excuse that.
     #[inline]
-    fn look_up(&self, term: NodeId) -> Option<TypeId> {
+    fn look_up(&mut self, term: NodeId) -> Option<TypeId> {
         let is_variable = matches!(self.program.tree[term].kind, Kind::Variable);
-        let ty = is_variable.then(|| self.binder_types[self.program.binder_of(term).index()]);
-        ty.filter(|ty| *ty != TypeId::ERROR || !self.diagnostics.is_empty() || self.types.overflowed)
+        let binder = is_variable.then(|| self.program.binder_of(term))?;
+        match self.binder_types[binder.index()] {
+            Nursery::FREED => Some(self.miss_freed_type(binder)),
+            TypeId::ERROR if self.diagnostics.is_empty() && !self.types.overflowed => None,
+            ty => Some(ty),
+        }
     }
 
     fn test_type(&mut self, test: Primitive, slots: &mut [u32]) -> bool {

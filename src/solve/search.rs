@@ -4,6 +4,7 @@ use super::derivation::{Goal, GoalId, Status};
 use super::state::{Cell, Choice, Furthest, Place, Progress, Reason, Retry, Solver};
 use super::unifier::Snapshot;
 use crate::rules::Mode;
+use crate::syntax::NodeId;
 use crate::types::{Flags, TypeId};
 
 impl Solver<'_> {
@@ -15,11 +16,24 @@ impl Solver<'_> {
         }
     }
 
+    /// Gives a variable its type.
+    #[inline]
+    pub(super) fn bind(&mut self, variable: NodeId, ty: TypeId) {
+        let cell = self.binder_cell(variable);
+        if self.nursery.is_open && matches!(cell, Cell::Binder(_)) {
+            self.nursery.variables.push(variable);
+        }
+        self.set(cell, Some(ty));
+    }
+
     #[inline]
     fn replace(&mut self, cell: Cell, content: Option<TypeId>) -> Option<TypeId> {
         match (cell, content) {
             (Cell::Binder(binder), Some(ty)) => Some(std::mem::replace(&mut self.binder_types[binder as usize], ty)),
-            (_, Some(ty)) => self.cells.insert(cell, ty),
+            (_, Some(ty)) => {
+                self.nursery.cells.extend(self.nursery.is_open.then_some(cell));
+                self.cells.insert(cell, ty)
+            }
             (_, None) => self.cells.remove(&cell),
         }
     }

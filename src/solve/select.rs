@@ -142,6 +142,11 @@ impl<'a> Solver<'a> {
                 }
                 Within::Quantifier if let Head::Forall(own) = self.types.head(ty) => values[place] = own.0,
                 Within::Quantifier => return false,
+                Within::Again if values[place] == value => {}
+                Within::Again if !(self.greedy || self.types.same_constructor(TypeId(values[place]), ty)) => {
+                    return false;
+                }
+                Within::Again => return self.obstacle(id, clause, false).is_none(),
             }
         }
         self.search.offered_hint = None;

@@ -3,7 +3,7 @@
 use super::derivation::{Goal, GoalId, Status};
 use super::errors::Failure;
 use super::state::{Place, Progress, Solver, Step};
-use crate::rules::{Clause, Operation, Premise, Strategy};
+use crate::rules::{Clause, Operation, Premise, Strategy, Subject};
 
 impl<'a> Solver<'a> {
     #[inline(always)]
@@ -20,12 +20,13 @@ impl<'a> Solver<'a> {
 
     /// Goes on with the goal that waited for `child`.
     pub(super) fn resume(&mut self, child: GoalId) -> Progress {
-        let Goal { parent, premise, repetition, .. } = self.derivation[child];
+        let Goal { parent, premise, repetition, subject, .. } = self.derivation[child];
         let Some(clause) = self.derivation[parent].clause.map(|id| self.rules.clause(id)) else {
             return Progress::Stopped;
         };
         // After backtracking, it may have ended once already.
         self.derivation[parent].status = Status::Pending;
+        self.nursery.first_goal = self.nursery.first_goal.min(parent);
         let place = Place { premise: premise as usize, repetition };
         let premise = &clause.premises[place.premise];
         if let Some(repeated) = &premise.repetition {
@@ -43,6 +44,9 @@ impl<'a> Solver<'a> {
         let is_needed = !self.equalities.is_empty() || !self.faults.is_empty();
         if child >= self.newest_turn && !is_needed && !self.search.may_return_to(child) {
             self.forget_goals_from(child);
+            if premise.primitive.is_none() && matches!(premise.route.subject, Subject::Slot(_)) {
+                self.free_after_premise(parent, subject);
+            }
         }
         self.run(parent, clause, place.after(premise)).err().unwrap_or(Progress::Solved)
     }

@@ -1,9 +1,10 @@
-//! Existentials: their solutions, scope levels and gradual marks. ena is private to this table.
+//! Existentials: their solutions, scope levels and gradual marks. ena is private to this table and its `classes`.
 
 use std::cell::RefCell;
 
-use ena::unify::{InPlace, InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
+use ena::unify::{NoError, UnifyKey, UnifyValue};
 
+use super::classes::{self, Classes};
 use crate::support::{Arrange, CollectVec, Set};
 use crate::syntax::NodeId;
 use crate::syntax::grammar::CategoryId;
@@ -102,7 +103,7 @@ struct Change {
 #[derive(Debug, Default)]
 pub struct Unifier {
     /// Looking a class up compresses paths, so even a printer needs to change the table.
-    table: RefCell<InPlaceUnificationTable<Key>>,
+    table: RefCell<Classes<Key>>,
     existentials: Vec<Existential>,
     /// Types whose existentials are yet to be marked gradual.
     unmarked: Vec<TypeId>,
@@ -110,6 +111,9 @@ pub struct Unifier {
     pub has_met_unknown: bool,
     /// For a search: each change in this item.
     changes: Option<Vec<Change>>,
+    /// How many existentials are old, and whether one of those has changed since it became so.
+    old: usize,
+    has_changed_old: bool,
     /// The members of each [`Range`] but the empty one, sorted.
     ranges: Vec<Vec<CategoryId>>,
     /// Spare room for traversals.
@@ -118,7 +122,7 @@ pub struct Unifier {
 }
 
 pub(super) struct Snapshot {
-    table: ena::unify::Snapshot<InPlace<Key>>,
+    table: classes::Snapshot,
     existentials: usize,
     changes: usize,
 }
@@ -176,7 +180,7 @@ impl Unifier {
             cause: origin,
             range: Range::default(),
         };
-        self.existentials.push(Existential { ty, level, origin, key: Some(self.table.get_mut().new_key(class)) });
+        self.existentials.push(Existential { ty, level, origin, key: Some(self.table.get_mut().add(class)) });
     }
 
     pub(super) fn fresh_within(&mut self, types: &mut Types, range: Range, level: u32, origin: NodeId) -> TypeId {
@@ -215,7 +219,7 @@ impl Unifier {
     }
 
     fn class_of(&self, id: ExistentialId) -> Option<Class> {
-        Some(self.table.borrow_mut().probe_value(self.existentials[id.index()].key?))
+        Some(self.table.borrow_mut().get(self.existentials[id.index()].key?))
     }
 
     #[inline(always)]
@@ -227,14 +231,14 @@ impl Unifier {
     #[inline(always)]
     pub(super) fn class(&mut self, types: &Types, ty: TypeId) -> Option<Class> {
         let key = self.key(types, ty)?;
-        Some(self.table.get_mut().inlined_probe_value(key))
+        Some(self.table.get_mut().get(key))
     }
 
     #[inline]
     pub(super) fn update(&mut self, types: &Types, class: Class) {
         self.note_change(types, class.oldest);
         if let Some(key) = self.key(types, class.oldest) {
-            self.table.get_mut().union_value(key, class);
+            self.table.get_mut().update(key, class);
         }
         if let Some(solution) = class.solution.filter(|own| class.gradual && types.has(*own, Flags::EXISTENTIAL)) {
             self.unmarked.push(solution);
@@ -245,7 +249,7 @@ impl Unifier {
     #[inline]
     pub(super) fn mention(&mut self, types: &Types, class: Class) {
         if let Some(key) = self.key(types, class.oldest).filter(|_| !class.mentioned) {
-            self.table.get_mut().union_value(key, Class { mentioned: true, ..class });
+            self.table.get_mut().update(key, Class { mentioned: true, ..class });
         }
     }
 
@@ -256,7 +260,8 @@ impl Unifier {
         let changes_older = younger.level < older.level || younger.gradual && !older.gradual;
         self.note_change(types, if changes_older { older.oldest } else { younger.oldest });
         if let (Some(left), Some(right)) = (self.key(types, first.oldest), self.key(types, second.oldest)) {
-            self.table.get_mut().union(left, right);
+            self.has_changed_old |= (left.0.min(right.0) as usize) < self.old;
+            self.table.get_mut().join(left, right);
         }
         if first.range != second.range {
             let both = [self.categories(first.range), self.categories(second.range)].concat();
@@ -266,9 +271,9 @@ impl Unifier {
 
     #[inline]
     fn note_change(&mut self, types: &Types, existential: TypeId) {
-        if let Some(changes) = &mut self.changes
-            && let Head::Existential(id) = types.head(existential)
-        {
+        let Head::Existential(id) = types.head(existential) else { return };
+        self.has_changed_old |= id.index() < self.old;
+        if let Some(changes) = &mut self.changes {
             changes.push(Change { existential: id.0, count: self.existentials.len() as u32 });
         }
     }
@@ -395,9 +400,9 @@ impl Unifier {
     pub(super) fn roll_back(&mut self, snapshot: Snapshot, keeps_numbers: bool) {
         self.unmarked.clear();
         self.changes.iter_mut().for_each(|changes| changes.truncate(snapshot.changes));
-        let mut undone = self.table.get_mut().len();
-        self.table.get_mut().rollback_to(snapshot.table);
-        undone -= self.table.get_mut().len();
+        let mut undone = self.table.get_mut().count();
+        self.table.get_mut().roll_back(snapshot.table);
+        undone -= self.table.get_mut().count();
         if !keeps_numbers {
             return self.existentials.truncate(snapshot.existentials);
         }
@@ -408,6 +413,20 @@ impl Unifier {
     #[inline]
     pub(super) fn commit(&mut self, snapshot: Snapshot) {
         self.table.get_mut().commit(snapshot.table);
+    }
+
+    /// Whether anything here but the young existentials themselves may mention one.
+    pub(super) fn has_use_for_young(&self) -> bool {
+        self.has_changed_old || !self.unmarked.is_empty()
+    }
+
+    pub(super) fn free_young(&mut self) {
+        self.table.get_mut().truncate(self.old);
+        self.existentials.truncate(self.old);
+    }
+
+    pub(super) fn keep_young(&mut self) {
+        (self.old, self.has_changed_old) = (self.count(), false);
     }
 
     /// Starts the record of changes afresh.

@@ -21,8 +21,6 @@ const POLL: Duration = Duration::from_millis(25);
 pub fn ask(executable: &Path, question: &[u8], task: Task, is_abandoned: impl Fn() -> bool) -> Result<String, String> {
     let mut command = Command::new(executable);
     command.args(["serve", "--worker"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
-    // Otherwise the allocator starts by mapping a gigabyte, which would use up the worker's limit.
-    command.env("MIMALLOC_ARENA_RESERVE", "0");
     let mut child = command.spawn().map_err(|error| format!("cannot start `{}`: {error}", executable.display()))?;
     let (pipes, (sender, receiver)) = (child.stdin.take().zip(child.stdout.take()), channel());
     let (start, time) = (Instant::now(), task.time() + GRACE);

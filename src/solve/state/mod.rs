@@ -3,6 +3,7 @@
 mod bounds;
 mod choices;
 mod memory;
+mod nursery;
 mod order;
 mod overloads;
 mod progress;
@@ -13,6 +14,7 @@ mod tables;
 pub use bounds::Bounds;
 pub use choices::{Cell, Choice, Furthest, Reason, Retry, Ways};
 pub use memory::{GoalSet, Index, Question, Variant};
+pub use nursery::Nursery;
 pub use overloads::Overload;
 pub use progress::{Place, Progress, Slots, Step, padded};
 pub use runs::{Configuration, Focus, Reached, Reduction};

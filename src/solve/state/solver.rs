@@ -3,6 +3,7 @@
 use super::bounds::Bounds;
 use super::choices::{Cell, Search};
 use super::memory::{GoalSet, Lookups, Repeats, Variant};
+use super::nursery::Nursery;
 use super::order::EvaluationOrder;
 use super::overloads::Overloads;
 use super::runs::{Configuration, Focus, Reduction};
@@ -57,6 +58,7 @@ pub struct Solver<'a> {
     pub overloads: Overloads,
     pub repeats: Repeats,
     pub search: Search,
+    pub nursery: Nursery,
     pub evaluation_order: EvaluationOrder,
     pub result: TypeId,
     pub diagnostics: Vec<Diagnostic>,
@@ -66,7 +68,8 @@ pub struct Solver<'a> {
     /// The cost at which the limits are next checked in full.
     pub checkpoint: u64,
     pub bounds: Bounds,
-    /// The first goal that the item whose turn it is has made in this turn.
+    /// The first goal that the item whose turn it is has made in this turn, or else 0 if no other item is
+    /// under way.
     pub newest_turn: GoalId,
     /// The goal whose rule's patterns are being matched, and whether those may solve existentials.
     pub matching: GoalId,
@@ -131,6 +134,7 @@ impl<'a> Solver<'a> {
             overloads: Default::default(),
             repeats: Repeats::default(),
             search: Search::default(),
+            nursery: Nursery::default(),
             evaluation_order: EvaluationOrder::default(),
             result: TypeId::ERROR,
             diagnostics: program.errors.iter().map(|(_, error)| error.clone()).collect_vec(),

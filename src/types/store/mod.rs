@@ -6,6 +6,7 @@
 mod declared;
 mod head;
 mod table;
+mod young;
 
 pub use declared::Mark;
 pub use head::{ExistentialId, Flags, Head, Parts, QuantifierId, RigidId, TypeId};

@@ -29,6 +29,16 @@ pub(super) struct Rigid {
     node: TypeId,
 }
 
+/// The places for young nodes.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Young {
+    pub is_on: bool,
+    /// In rising order, so that a later existential still has a greater id.
+    pub places: Vec<TypeId>,
+    /// How many of those are in use.
+    pub used: usize,
+}
+
 #[derive(Clone, Debug)]
 pub struct Types {
     pub(super) nodes: Vec<Node>,
@@ -36,6 +46,7 @@ pub struct Types {
     pub(super) table: HashTable<TypeId>,
     pub(super) quantifiers: Vec<Symbol>,
     rigids: Vec<Rigid>,
+    pub(super) young: Young,
     /// The nodes of the first bound variables.
     bound: SmallVec<[TypeId; 16]>,
     /// Present once a rule file has declared forms of its own.
@@ -58,6 +69,7 @@ impl Default for Types {
             table: HashTable::new(),
             quantifiers: vec![Symbol::BLANK],
             rigids: Vec::new(),
+            young: Young::default(),
             bound: SmallVec::new(),
             declared: None,
             largest: 0,
@@ -260,13 +272,22 @@ impl Types {
 
     #[inline(always)]
     pub(super) fn push(&mut self, node: Node, parts: &[TypeId]) -> TypeId {
-        self.nodes.push(node);
         self.largest = self.largest.max(node.written_size);
         if parts.len() > NEAR {
             // There are too few for a copy by a call to pay.
             parts.iter().for_each(|part| self.parts.push(*part));
         }
-        TypeId(self.nodes.len() as u32 - 1)
+        let id = TypeId::next(&self.nodes);
+        if self.young.is_on && node.flags.0 & Flags::EXISTENTIAL.0 != 0 {
+            self.young.used += 1;
+            if let Some(place) = self.young.places.get(self.young.used - 1) {
+                self.nodes[place.index()] = node;
+                return *place;
+            }
+            self.young.places.push(id);
+        }
+        self.nodes.push(node);
+        id
     }
 
     /// The commonest numbers of parts have code without loops.
