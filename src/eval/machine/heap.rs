@@ -6,9 +6,10 @@
 
 use super::value::{Kind, Value};
 
-/// The words between collections: small enough to stay in the cache. The generated programs that the machine is
-/// tested on are short, and must meet collections of both kinds too.
+/// The words between collections, at first: small enough to stay in the cache. The generated programs that the machine
+/// is tested on are short, and must meet collections of both kinds too.
 const NURSERY: usize = if cfg!(test) { 32 } else { 1 << 15 };
+const LARGEST_NURSERY: usize = 8 * NURSERY;
 const FIRST_MAJOR: usize = if cfg!(test) { 64 } else { 1 << 18 };
 const LARGE: usize = 1 << 19;
 const WORD: usize = size_of::<Value>();
@@ -31,6 +32,8 @@ pub struct Pin {
 pub struct Heap {
     /// Address 0 is the object with no fields.
     words: Vec<Value>,
+    /// The words after these are room for new objects.
+    used: usize,
     strings: Vec<Box<str>>,
     string_bytes: usize,
     /// Nothing below this moves.
@@ -39,6 +42,7 @@ pub struct Heap {
     old: Floor,
     /// The old fields that were written since then.
     written: Vec<usize>,
+    nursery: usize,
     /// The number of words at which to collect.
     full_at: usize,
     /// The size, in words, beyond which a collection is major.
@@ -54,11 +58,13 @@ impl Heap {
         let floor = Floor { words: 1, strings: literals.len() };
         Heap {
             words: vec![header(0)],
+            used: 1,
             strings: literals,
             string_bytes: 0,
             pinned: floor,
             old: floor,
             written: Vec::new(),
+            nursery: NURSERY,
             full_at: NURSERY,
             major_at: FIRST_MAJOR.min(bytes / WORD / 2),
             capacity: bytes / WORD / 2,
@@ -69,7 +75,7 @@ impl Heap {
     /// Allocation never collects. The machine does that between instructions, when this is true.
     #[inline]
     pub fn is_full(&self) -> bool {
-        self.words.len() >= self.full_at
+        self.used >= self.full_at
     }
 
     pub fn demand_major_collection(&mut self) {
@@ -78,7 +84,7 @@ impl Heap {
 
     /// Every field of every object, among headers.
     pub fn words(&self) -> &[Value] {
-        &self.words
+        &self.words[..self.used]
     }
 
     /// Whether an object of this size could ever be live.
@@ -91,22 +97,30 @@ impl Heap {
         if fields.is_empty() {
             return Value::bare(tag);
         }
-        let object = self.begin(tag, fields.len());
-        fields.iter().for_each(|field| self.add_field(*field));
-        object
-    }
-
-    /// Starts an object with at least one field. Each must then be given to [`Heap::add_field`].
-    #[inline(always)]
-    pub fn begin(&mut self, tag: u64, count: usize) -> Value {
-        let address = self.words.len();
-        self.words.push(header(count));
+        self.make_room(fields.len());
+        let address = self.used;
+        self.used += 1 + fields.len();
+        self.words[address] = header(fields.len());
+        self.words[address + 1..self.used].iter_mut().enumerate().for_each(|(at, own)| *own = fields[at]);
         Value { tag, bits: address as u64 }
     }
 
+    /// A new object and its fields, which have to be filled. It makes no call, and so gives nothing if the heap is
+    /// full or needs [`Heap::make_room`].
     #[inline(always)]
-    pub fn add_field(&mut self, field: Value) {
-        self.words.push(field);
+    pub fn try_allocate(&mut self, tag: u64, count: usize) -> Option<(Value, &mut [Value])> {
+        let address = Some(self.used).filter(|used| *used < self.full_at)?;
+        let (first, fields) = self.words.get_mut(address..address + 1 + count)?.split_first_mut()?;
+        (*first, self.used) = (header(count), address + 1 + count);
+        Some((Value { tag, bits: address as u64 }, fields))
+    }
+
+    /// For an object with so many fields.
+    #[inline]
+    pub fn make_room(&mut self, count: usize) {
+        if self.used + count >= self.words.len() {
+            self.words.resize(self.used + count + 1 + self.used.min(NURSERY), Value::UNIT);
+        }
     }
 
     pub fn allocate_string(&mut self, text: Box<str>) -> Value {
@@ -162,11 +176,11 @@ impl Heap {
     }
 
     fn top(&self) -> Floor {
-        Floor { words: self.words.len(), strings: self.strings.len() }
+        Floor { words: self.used, strings: self.strings.len() }
     }
 
     fn size(&self) -> usize {
-        self.words.len() + self.string_bytes / WORD
+        self.used + self.string_bytes / WORD
     }
 
     pub fn bytes(&self) -> usize {
@@ -178,7 +192,7 @@ impl Heap {
         self.old = self.top();
         // A cast may pin once for each part, and a collection each time would read the whole heap and free nothing.
         if self.size() <= self.capacity {
-            self.full_at = self.words.len() + NURSERY;
+            self.full_at = self.used + NURSERY;
         }
         Pin { pinned: std::mem::replace(&mut self.pinned, self.old), major_at: self.major_at }
     }
@@ -192,7 +206,7 @@ impl Heap {
 
     /// Collects, and tells whether what is live fits the capacity.
     pub fn collect(&mut self, roots: [&mut [Value]; 2]) -> bool {
-        let is_major = self.size() > self.major_at;
+        let is_major = self.size().saturating_sub(self.nursery - NURSERY) > self.major_at || self.major_at == 0;
         let floor = if is_major { self.pinned } else { self.old };
         let mut copier = Copier {
             floor,
@@ -202,7 +216,7 @@ impl Heap {
             surviving_strings: Vec::new(),
             moved_strings: Vec::new(),
         };
-        copier.survivors.reserve(copier.words.len() - floor.words);
+        copier.survivors.reserve(self.used - floor.words);
         copier.moved_strings.resize(copier.strings.len() - floor.strings, 0);
         let root_count: usize = roots.iter().map(|roots| roots.len()).sum();
         for root in roots.into_iter().flatten() {
@@ -217,14 +231,21 @@ impl Heap {
             self.written.iter().for_each(|field| copier.words[*field] = copier.copy(copier.words[*field]));
         }
         self.written.clear();
-        self.string_bytes -= copier.finish();
+        let (used, freed_bytes) = copier.finish();
+        (self.used, self.string_bytes) = (used, self.string_bytes - freed_bytes);
         self.old = self.top();
+        // When much survives, the objects need longer to die.
+        if !is_major && 16 * (self.old.words - floor.words) > self.nursery {
+            self.nursery = (2 * self.nursery).min(LARGEST_NURSERY).min(self.capacity / 8).max(NURSERY);
+        }
         // Each collection reads all the roots, so with many of them it must be rarer.
-        self.full_at = self.words.len() + NURSERY.max(root_count);
+        self.full_at = self.used + self.nursery.max(root_count);
         // The roots take their share of the memory too, but are not copied.
         let capacity = self.capacity.saturating_sub(root_count / 2);
         if is_major {
-            self.survivors = Vec::new();
+            if self.survivors.capacity() > 4 * LARGE {
+                self.survivors = Vec::new();
+            }
             self.major_at = 2 * self.size() + FIRST_MAJOR + 2 * root_count;
         }
         self.major_at = self.major_at.min(capacity + capacity / 4);
@@ -303,18 +324,20 @@ impl Copier<'_> {
         self.floor.strings + *moved - 1
     }
 
-    /// Copies what the survivors reach and puts them all back. Returns the bytes of the strings that were freed.
-    fn finish(mut self) -> usize {
+    /// Copies what the survivors reach and puts them all back. Returns the words in use, and the bytes of the strings
+    /// that were freed.
+    fn finish(mut self) -> (usize, usize) {
         let mut scanned: usize = 0;
         while let Some(word) = self.survivors.get(scanned).copied() {
             self.survivors[scanned] = self.copy(word);
             scanned += 1;
         }
-        self.words.truncate(self.floor.words);
-        self.words.append(self.survivors);
+        let used = self.floor.words + self.survivors.len();
+        self.words[self.floor.words..used].copy_from_slice(self.survivors);
+        self.survivors.clear();
         let emptied = self.surviving_strings.len() * STRING_OVERHEAD;
         let dropped: usize = self.strings.drain(self.floor.strings..).map(|text| text.len() + STRING_OVERHEAD).sum();
         self.strings.append(&mut self.surviving_strings);
-        dropped - emptied
+        (used, dropped - emptied)
     }
 }

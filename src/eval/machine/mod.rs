@@ -86,6 +86,8 @@ impl Machine<'_, '_> {
             match self.program.code[address as usize] {
                 Op::Halt => return Ok(()),
                 _ if self.heap.is_full() => self.collect()?,
+                Op::Allocate { count, .. } => self.heap.make_room(count as usize),
+                Op::AllocatePair { .. } => self.heap.make_room(2),
                 op => self.run_slow(op).map_err(|early| located(early, self.nearest_span(address)))?,
             }
         }

@@ -10,24 +10,20 @@ use crate::syntax::Symbol;
 impl<W: Window + ?Sized> State<'_, '_, W> {
     #[inline(always)]
     pub fn allocate(&mut self, to: Register, tag: u64, first: Register, count: u32) -> Option<()> {
-        if self.heap.is_full() {
-            return None;
-        }
-        let object = self.heap.begin(tag, count as usize);
-        for index in 0..count {
-            self.heap.add_field(self.get(first + index));
+        let (object, fields) = self.heap.try_allocate(tag, count as usize)?;
+        for (index, field) in fields.iter_mut().enumerate() {
+            // As in `get`, which cannot be called while the heap is lent out.
+            let Value { tag, bits } = self.registers.register(first + index as u32).get();
+            *field = Value { tag: tag | self.zero, bits };
         }
         self.give(to, object)
     }
 
     #[inline(always)]
     pub fn allocate_pair(&mut self, to: Register, tag: u64, left: Register, right: Register) -> Option<()> {
-        if self.heap.is_full() {
-            return None;
-        }
-        let object = self.heap.begin(tag, 2);
-        self.heap.add_field(self.get(left));
-        self.heap.add_field(self.get(right));
+        let pair = (self.get(left), self.get(right));
+        let (object, fields) = self.heap.try_allocate(tag, 2)?;
+        (fields[0], fields[1]) = pair;
         self.give(to, object)
     }
 
