@@ -44,6 +44,23 @@ impl Solver<'_> {
         id
     }
 
+    /// Adds a premise that needed no rule to the derivation that is kept.
+    #[inline(never)]
+    pub(super) fn push_record(
+        &mut self,
+        parent: GoalId,
+        judgment: JudgmentId,
+        place: Place,
+        slots: &[u32],
+        status: Status,
+    ) -> GoalId {
+        let record = self.push_premise(parent, judgment, place, slots);
+        // Recording must not use up steps, or it could change a verdict.
+        self.steps -= 1;
+        self.derivation[record].status = status;
+        record
+    }
+
     #[inline(always)]
     pub(super) fn premise_of(&self, parent: GoalId, judgment: JudgmentId, place: Place, arity: usize) -> Goal {
         Goal {

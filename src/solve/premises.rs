@@ -2,7 +2,7 @@
 
 use super::derivation::{Goal, GoalId, Status};
 use super::errors::Failure;
-use super::state::{Place, Progress, Slots, Solver, Step, padded};
+use super::state::{Place, Progress, Slots, Solver, Step, slots_from};
 use crate::rules::{JudgmentId, JudgmentKind, Pattern, Premise, Primitive, Sort, Strategy, Subject, Way};
 use crate::support::Shorten;
 use crate::syntax::NodeId;
@@ -129,7 +129,7 @@ impl<'a> Solver<'a> {
     /// answers now.
     #[inline(never)]
     fn look_up_answers(&mut self, id: GoalId, premise: &'a Premise, place: Place, start: usize) -> Option<Step> {
-        let mut slots = padded(&self.derivation.values.all()[start..]);
+        let mut slots = slots_from(&self.derivation.values.all()[start..]);
         if !self.is_tabled(premise.judgment, &slots) {
             return None;
         }

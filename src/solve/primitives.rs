@@ -22,10 +22,12 @@ impl Solver<'_> {
         arity: usize,
     ) -> Step {
         let holds = !primitive.is_test() || self.test(primitive, slots);
-        let record = match self.recording {
-            true => self.record_primitive(id, primitive, place, level, &slots[..arity], holds),
-            false => GoalId::NONE,
-        };
+        let mut record = GoalId::NONE;
+        if self.recording {
+            let status = if holds { Status::Solved } else { Status::Failed };
+            record = self.push_record(id, primitive.id(), place, &slots[..arity], status);
+            self.derivation[record].level = level;
+        }
         let equality = Equality { sides: [TypeId(slots[0]), TypeId(slots[1])], goal: id, record };
         match primitive {
             _ if !holds => return Err(self.give_up(id, Failure::Test { premise: place.premise })),
@@ -36,24 +38,6 @@ impl Solver<'_> {
             _ => return self.act(primitive, equality, place, level),
         }
         Ok(())
-    }
-
-    #[inline(never)]
-    fn record_primitive(
-        &mut self,
-        id: GoalId,
-        primitive: Primitive,
-        place: Place,
-        level: u32,
-        slots: &[u32],
-        holds: bool,
-    ) -> GoalId {
-        let record = self.push_premise(id, primitive.id(), place, slots);
-        // Recording must not use up steps, or it could change a verdict.
-        self.steps -= 1;
-        self.derivation[record].level = level;
-        self.derivation[record].status = if holds { Status::Solved } else { Status::Failed };
-        record
     }
 
     /// A primitive that changes something at once. Its first two slots are the sides of `equality`.

@@ -1,7 +1,9 @@
 //! Asks single goals of a rule set: for queries, runs and properties.
 
 use super::derivation::{Derivation, Goal, GoalId, Status};
-use super::state::{Bounds, Configuration, Place, Progress, ProofId, Reduction, Slots, Solver, Tally, Ways, padded};
+use super::state::{
+    Bounds, Configuration, Place, Progress, ProofId, Reduction, Slots, Solver, Tally, Ways, slots_from,
+};
 use super::unifier::Unifier;
 use crate::rules::{ClauseId, JudgmentId, JudgmentKind, Mode, Operation, Primitive, RuleSet, Sort, Strategy};
 use crate::scope::Program;
@@ -45,7 +47,7 @@ impl<'a> Solver<'a> {
 
     #[inline]
     pub(super) fn slots_of(&self, id: GoalId) -> Slots {
-        padded(self.derivation.slots(id))
+        slots_from(self.derivation.slots(id))
     }
 
     /// Whether a goal is to be looked up in a table.

@@ -251,15 +251,8 @@ impl<'a> Solver<'a> {
             self.latest_redex = Some(TypeId(slots[2]));
         }
         if !premise.operation.is_some_and(Operation::is_hidden) {
-            let record = self.push_premise(
-                id,
-                premise.judgment,
-                place,
-                &slots[..self.rules.judgment(premise.judgment).slots.len()],
-            );
-            // Recording must not use up steps, or it could change a verdict.
-            self.steps -= 1;
-            self.derivation[record].status = status;
+            let slots = &slots[..self.rules.judgment(premise.judgment).slots.len()];
+            self.push_record(id, premise.judgment, place, slots, status);
         }
     }
 

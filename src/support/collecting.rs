@@ -1,5 +1,5 @@
 //! Collecting that is quick to compile. For each kind of iterator, the standard library's instantiates a dozen
-//! functions, which made it a tenth of the build.
+//! functions, and LLVM optimises every one.
 
 pub trait CollectVec: Iterator + Sized {
     /// It reserves no room beforehand, so `collect` is better for a very long list.

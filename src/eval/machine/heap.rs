@@ -101,7 +101,7 @@ impl Heap {
         let address = self.used;
         self.used += 1 + fields.len();
         self.words[address] = header(fields.len());
-        self.words[address + 1..self.used].iter_mut().enumerate().for_each(|(at, own)| *own = fields[at]);
+        self.words[address + 1..self.used].copy_from_slice(fields);
         Value { tag, bits: address as u64 }
     }
 

@@ -16,7 +16,7 @@ pub use choices::{Cell, Choice, Furthest, Reason, Retry, Ways};
 pub use memory::{GoalSet, Index, Question, Variant};
 pub use nursery::Nursery;
 pub use overloads::Overload;
-pub use progress::{Place, Progress, Slots, Step, padded};
+pub use progress::{Place, Progress, Slots, Step, slots_from};
 pub use runs::{Configuration, Focus, Reached, Reduction};
 pub use solver::{Equality, Solver, Tally};
 pub use tables::{

@@ -43,7 +43,7 @@ pub type Slots = [u32; 8];
 
 /// These values, and holes for the other slots.
 #[inline(always)]
-pub fn padded(values: &[u32]) -> Slots {
+pub fn slots_from(values: &[u32]) -> Slots {
     let at = |slot: usize| values.get(slot).copied().unwrap_or(TypeId::HOLE.0);
     [at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)]
 }
